@@ -1,0 +1,68 @@
+"""The record of which versions of each file a course folder has been given.
+
+Format 1, which every later release must go on reading::
+
+    {"format": 1, "files": {"lessons/01_regulator.ipynb": ["<SHA-256 of the bytes, in hex>", ...]}}
+
+The record shapes only what cec-course says. No file is written or removed on its word.
+"""
+
+import itertools
+import json
+import os
+import re
+from pathlib import Path
+
+NAME = ".cec-course.json"
+FORMAT = 1
+
+
+class Manifest:
+    """The record in one folder. If it cannot be used it counts as empty, and `warning` says why."""
+
+    def __init__(self, folder: Path) -> None:
+        self.warning = ""
+        self._path = folder / NAME
+        self._files: dict[str, list[str]] = {}
+        self._writable, self._modified = True, False
+        if os.path.lexists(self._path):
+            self._read()
+
+    def given(self, name: str) -> list[str]:
+        """The digests of the versions of this file that the folder has had from us."""
+        return self._files.get(name, [])
+
+    def record(self, name: str, digest: str) -> None:
+        if digest not in self.given(name):
+            self._files[name] = [*self.given(name), digest]
+            self._modified = True
+
+    def save(self) -> None:
+        if self._writable and self._modified:
+            text = json.dumps({"format": FORMAT, "files": self._files}, indent=1, sort_keys=True)
+            draft = self._path.with_name(f"{NAME}.{os.getpid()}")
+            draft.write_text(text + "\n", encoding="utf-8")
+            draft.replace(self._path)
+
+    def _read(self) -> None:
+        try:
+            stored = json.loads(self._path.read_bytes())  # from bytes, json detects a BOM and UTF-16
+        except (OSError, ValueError, RecursionError):
+            stored = None
+        match stored:
+            case {"format": int(version)} if version > FORMAT:
+                self._writable = False
+                self.warning = f"{NAME} is from a later release, so it is left alone. Upgrade to use it."
+            case {"format": 1, "files": dict(files)} if all(map(_are_digests, files.values())):
+                self._files = files
+            case _:
+                spares = (self._path.with_name(f"{NAME}.damaged-{number}") for number in itertools.count(1))
+                spare = next(path for path in spares if not os.path.lexists(path))
+                self._path.rename(spare)
+                self.warning = f"{NAME} was damaged and is now {spare.name}. Your files are not affected."
+
+
+def _are_digests(entry: object) -> bool:
+    return isinstance(entry, list) and all(
+        isinstance(digest, str) and re.fullmatch("[0-9a-f]{64}", digest) for digest in entry
+    )
