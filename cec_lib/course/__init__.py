@@ -1,0 +1,48 @@
+"""What the notebooks use: figures, explorers and exercise checks.
+
+Each name is imported on first use, so that the `cec-course` command starts without Matplotlib.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from ._controls import choice, gamma_slider, horizon_slider, plant_choice, scenario_choice, slider
+    from ._explorer import explorer, figure
+    from ._figures import COLOURS, SCENARIOS, band, shade
+    from .checking import check, progress
+
+__all__ = [
+    "COLOURS",
+    "SCENARIOS",
+    "band",
+    "check",
+    "choice",
+    "explorer",
+    "figure",
+    "gamma_slider",
+    "horizon_slider",
+    "plant_choice",
+    "progress",
+    "scenario_choice",
+    "shade",
+    "slider",
+]
+
+_HOMES = {
+    "._controls": ("choice", "gamma_slider", "horizon_slider", "plant_choice", "scenario_choice", "slider"),
+    "._explorer": ("explorer", "figure"),
+    "._figures": ("COLOURS", "SCENARIOS", "band", "shade"),
+    ".checking": ("check", "progress"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(_import_module(module, __name__), name)
+    raise AttributeError(f"cec_lib.course has no {name!r}. It has: {', '.join(__all__)}.")
+
+
+def __dir__() -> list[str]:
+    return __all__

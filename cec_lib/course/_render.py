@@ -1,0 +1,130 @@
+"""Turn a drawing function into a small PNG, quickly, in the course's style and without pyplot."""
+
+from __future__ import annotations
+
+import io
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.style
+import numpy as np
+from cycler import cycler
+from matplotlib import ticker
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ._figures import COLOURS
+
+Draw = Callable[..., str | None]
+
+_SCREEN_DPI = 96
+_STYLE: dict[str, Any] = {
+    "figure.figsize": (10, 3.8),
+    "figure.dpi": 120,
+    "figure.titlesize": 14,
+    "figure.titleweight": "bold",
+    "font.size": 12,
+    "axes.titlesize": 13,
+    "axes.titley": 1.0,  # a fixed height spares a search over every tick label
+    "axes.titlepad": 8,
+    "axes.prop_cycle": cycler(color=list(COLOURS.values())),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "0.9",
+    "lines.linewidth": 2.0,
+    "legend.fontsize": 11,
+    "legend.framealpha": 0.85,
+    "legend.edgecolor": "none",
+    "legend.labelspacing": 0.3,
+    "image.cmap": "cividis",
+}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+# JupyterLab may run a slider's callback on its own thread while a cell is drawing, and Matplotlib's
+# settings are global.
+_DRAWING = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One picture, its width on the screen in pixels, and the text that goes under it."""
+
+    png: bytes
+    width: int
+    readout: str
+
+
+class _Canvas(FigureCanvasAgg):
+    """Frames of one size share a renderer, because Matplotlib remembers text sizes per renderer."""
+
+    def get_renderer(self) -> RendererAgg:
+        return _renderer(*self.get_width_height(physical=True), self.figure.dpi)
+
+
+_renderer = lru_cache(maxsize=4)(RendererAgg)
+
+
+def render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
+    """Call `draw(fig, **settings)` on a new figure. Matplotlib's settings are restored afterwards."""
+    with _DRAWING, mpl.style.context(["default", _STYLE]):
+        fig = Figure(layout="constrained")
+        canvas = _Canvas(fig)
+        readout = draw(fig, **settings)
+        if not isinstance(readout, str | None):
+            raise TypeError(
+                f"A drawing function returns a string or nothing, not a {type(readout).__name__}."
+            )
+        if not fig.axes:
+            raise ValueError(
+                "Nothing was drawn on fig. Start with ax = fig.subplots(), and do not use pyplot."
+            )
+        for ax in fig.axes:
+            _plain_log_ticks(ax.xaxis)
+            _plain_log_ticks(ax.yaxis)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        png = _png(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+    return Frame(png, round(fig.get_figwidth() * _SCREEN_DPI), readout or "")
+
+
+def _plain_log_ticks(axis: Axis) -> None:
+    """Spare a logarithmic axis its minor ticks and typeset labels, which cost more than all the rest."""
+    if type(axis.get_major_formatter()) is not ticker.LogFormatterSciNotation:
+        return
+    if axis.get_scale() == "log":
+        if getattr(axis.get_transform(), "base", 10) != 10:
+            return
+        axis.set_minor_locator(ticker.NullLocator())
+        low, high = sorted(axis.get_view_interval())
+        if type(axis.get_major_locator()) is ticker.LogLocator and high < 30 * low:
+            few = ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(5)
+            axis.set_major_locator(few)
+            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+            return
+    axis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
+
+
+def _power_of_ten(value: float, _position: int | None = None) -> str:
+    mantissa, exponent = f"{abs(value):e}".split("e")
+    if float(mantissa) != 1 or int(exponent) in (0, 1):
+        return f"{value:g}".replace("-", "−")
+    return ("−10" if value < 0 else "10") + str(int(exponent)).translate(_SUPERSCRIPTS)
+
+
+def _png(pixels: np.ndarray[Any, Any]) -> bytes:
+    """Encode with 256 colours, which makes the file a third of the size. It is opaque, for dark themes."""
+    image = Image.fromarray(pixels).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    palette = np.array(image.getpalette()).reshape(-1, 3)
+    palette[(palette >= 252).all(axis=1)] = 255  # quantising averages the paper with its near-whites
+    image.putpalette(palette.ravel().tolist())
+    file = io.BytesIO()
+    image.save(file, "png")
+    return file.getvalue()

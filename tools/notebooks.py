@@ -1,0 +1,78 @@
+"""Build lessons/ and solutions/ from sources/: run each notebook and store its outputs."""
+
+import argparse
+import importlib
+import importlib.util
+import re
+import sys
+from collections.abc import Sequence
+
+import nbformat
+
+from tools._execute import Report, execute
+from tools._pairs import NotebookError, Pair, find
+
+
+def build(pair: Pair, force: bool = False) -> Report:
+    """Rebuild one notebook, unless that would lose an edit made to it and `force` is off."""
+    notebook = pair.read_source()
+    if not force:
+        _protect_edits(pair)
+    report = execute(notebook, pair.notebook.parent)
+    if not force:
+        _protect_edits(pair)  # it may have been saved while the kernel ran
+    pair.notebook.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    pair.source.touch()  # jupytext refuses to open a notebook that is newer than its source
+    return report
+
+
+def rehearse(pair: Pair, seed: int) -> Report | None:
+    """Run one notebook with another seed, and store nothing. Returns None if it has no seed to change."""
+    notebook, found = pair.read_source(), 0
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.source, count = re.subn(r"(?m)^SEED = 0\b", f"SEED = {seed}", cell.source)
+            found += count
+    return execute(notebook, pair.notebook.parent) if found else None
+
+
+def _protect_edits(pair: Pair) -> None:
+    if pair.edited_as_notebook():
+        raise NotebookError(
+            "The notebook has edits that its source lacks. To keep them, and replace the source, run\n"
+            f"  jupytext --to py:percent --output sources/{pair}.py {pair}.ipynb\n"
+            "To discard them, build with --force."
+        )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m tools.notebooks", description=__doc__)
+    parser.add_argument("names", nargs="*", help='such as "03", "lessons/03" or a path; by default, all')
+    parser.add_argument("--seed", type=int, help="replace the line SEED = 0, run, and store nothing")
+    parser.add_argument("--force", action="store_true", help="discard edits made on the notebook's side")
+    options = parser.parse_args(arguments)
+    try:
+        pairs = find(options.names)
+    except NotebookError as error:
+        parser.error(str(error))
+    failed, solutions = False, []
+    for pair in pairs:
+        try:
+            report = build(pair, options.force) if options.seed is None else rehearse(pair, options.seed)
+        except NotebookError as error:
+            print(f"{pair}: FAILED. {error}", file=sys.stderr)
+            failed = True
+            continue
+        if report is None:
+            print(f"{pair}: not run, since it has no line SEED = 0")
+            continue
+        print(f"{pair}: {report.seconds:.1f} s of CPU, peak {report.megabytes:.0f} MB", flush=True)
+        if options.seed is None and pair.notebook.parent.name == "solutions":
+            solutions.append(pair.notebook.stem)
+    if solutions and importlib.util.find_spec("tools.exercises"):
+        importlib.import_module("tools.exercises").generate(solutions)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
