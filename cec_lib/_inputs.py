@@ -1,0 +1,137 @@
+"""Turn what people type into float arrays and numbers, or say what to change."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+_ROUND_OFF = 1e-9  # relative asymmetry or negativity that is put down to arithmetic
+
+
+def real_array(name: str, value: object) -> Array:
+    """Return a read-only copy of `value` with finite float entries."""
+    try:
+        raw = np.asarray(value)
+        if value is None or raw.dtype.kind in "US":
+            raise TypeError
+        array = np.array(raw.real, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"{name} must hold numbers, in rows of equal length such as [[1, 2], [3, 4]]; got {value!r}."
+        ) from None
+    if np.iscomplexobj(raw) and np.any(raw.imag != 0):
+        raise ValueError(f"{name} has complex entries. Pass real ones (np.real drops round-off).")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} has NaN or infinite entries. Replace them with finite numbers.")
+    array.flags.writeable = False
+    return array
+
+
+def matrix(name: str, value: object, rows: int | None, columns: int | None, layout: str) -> Array:
+    """Return `value` as a matrix. A size of None is free; `layout` says what the sizes mean.
+
+    A number or a flat list is read as one row or one column, whichever fits.
+    """
+    array = real_array(name, value)
+    candidates = [array.reshape(-1, 1), array.reshape(1, -1)] if array.ndim < 2 else [array]
+    for found in candidates:
+        if (
+            found.ndim == 2
+            and found.size
+            and rows in (None, len(found))
+            and columns in (None, found.shape[1])
+        ):
+            return found
+    wanted = f"({rows or 'any'}, {columns or 'any'})"
+    transposed = array.ndim == 2 and rows in (None, array.shape[1]) and columns in (None, len(array))
+    hint = " Its transpose would fit." if transposed and array.size else ""
+    raise ValueError(f"{name} must have shape {wanted}, {layout}; it has shape {array.shape}.{hint}")
+
+
+def square(name: str, value: object) -> Array:
+    """Return `value` as a square matrix of any size."""
+    array = real_array(name, value)
+    if array.ndim < 2 and array.size == 1:
+        return array.reshape(1, 1)
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
+        raise ValueError(
+            f"{name} must be square, with a row and a column for each state; it has shape {array.shape}."
+        )
+    return array
+
+
+def dynamics(A: ArrayLike, B: ArrayLike) -> tuple[Array, Array]:
+    """Return the matrices of x' = A x + B u."""
+    A = square("A", A)
+    return A, matrix("B", B, len(A), None, "a row for each state and a column for each input")
+
+
+def gain(name: str, value: object, d_u: int | None, d_x: int | None) -> Array:
+    """Return the matrix of a feedback u = K x."""
+    return matrix(name, value, d_u, d_x, "a row for each input and a column for each state")
+
+
+def weight(name: str, value: object, size: int, per: str, *, definite: bool) -> Array:
+    """Return a symmetric positive (semi)definite matrix. None is I, and a number c is c I."""
+    array = real_array(name, 1.0 if value is None else value)
+    if array.ndim == 0:
+        array = array * np.eye(size)
+    if array.shape == (size,) and size > 1:
+        raise ValueError(f"{name} must have shape ({size}, {size}); for a diagonal pass np.diag({name}).")
+    array = matrix(name, array, size, size, f"a row and a column for each {per}")
+    if np.abs(array - array.T).max() > 1e3 * _ROUND_OFF * np.abs(array).max():
+        raise ValueError(
+            f"{name} must be symmetric. If you meant its symmetric part, pass ({name} + {name}.T) / 2."
+        )
+    array = (array + array.T) / 2
+    lowest, *_, highest = np.repeat(np.linalg.eigvalsh(array), 2)
+    if lowest <= 1e-15 * highest if definite else lowest < -_ROUND_OFF * highest:
+        kind, mend = ("definite", "above zero") if definite else ("semidefinite", "zero or above")
+        raise ValueError(
+            f"{name} must be positive {kind}, but its smallest eigenvalue is {lowest:.3g}. "
+            f"Make every eigenvalue {mend}, for instance by adding a multiple of the identity."
+        )
+    return real_array(name, array)
+
+
+def positive(name: str, value: object, *, or_zero: bool = False) -> float:
+    """Return a finite number above zero."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and (number > 0 or (or_zero and number == 0)):
+            return number
+    kind = "zero or a positive" if or_zero else "a positive"
+    raise ValueError(f"{name} must be {kind} finite number, such as 1.0; got {value!r}.")
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    """Return a whole number; 1e4 counts as one."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number: Any = value
+        if least <= number < math.inf and number == int(number):
+            return int(number)
+    raise ValueError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+
+
+def step_times(name: str, values: object) -> NDArray[np.int64]:
+    """Return time steps, sorted and without repeats."""
+    array = real_array(name, values)
+    if array.ndim > 1 or not array.size or np.any((array < 0) | (array > 2**62) | (array != np.round(array))):
+        raise ValueError(
+            f"{name} must be a flat, non-empty list of whole numbers, none negative, such as [10, 100, 1000]. "
+            "Round computed times with np.round."
+        )
+    return np.unique(array.astype(np.int64))
+
+
+def one_of(name: str, value: object, options: Sequence[object]) -> None:
+    """Refuse a value that is not among `options`."""
+    if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")

@@ -1,0 +1,51 @@
+"""The set 𝒯 of times at which the gain is recomputed."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from . import _inputs
+
+Updates: TypeAlias = str | float | Iterable[float]
+
+_MOST_TIMES = 10**7
+
+
+def checked(updates: Updates) -> Updates:
+    """Return a schedule in an immutable form, or say what is wrong with it."""
+    if isinstance(updates, str):
+        if updates in ("every", "doubling"):
+            return updates
+    elif isinstance(updates, numbers.Real):
+        if 1 < float(updates) < math.inf:
+            return float(updates)
+    elif isinstance(updates, range) and updates and updates.start >= 0 and updates.step > 0:
+        return updates
+    elif isinstance(updates, Iterable):
+        times = list(itertools.islice(updates, _MOST_TIMES + 1))
+        if len(times) > _MOST_TIMES:
+            raise ValueError(
+                f"updates lists more than {_MOST_TIMES:,} times. Pass a range or a growth ratio."
+            )
+        return tuple(_inputs.step_times("updates", times).tolist())
+    raise ValueError(
+        f'updates must be "every", "doubling", a growth ratio above 1 or a list of times; got {updates!r}.'
+    )
+
+
+def update_times(updates: Updates) -> Iterator[float]:
+    """Yield the update times from t = 1 on, in order, and infinity for ever after the last one."""
+    if updates == "every":
+        return itertools.count(1)
+    if isinstance(updates, str | float | int):
+        return _geometric(2.0 if isinstance(updates, str) else updates)
+    return itertools.chain((t for t in updates if t > 0), itertools.repeat(math.inf))
+
+
+def _geometric(ratio: float) -> Iterator[float]:
+    t = 1
+    while True:
+        yield t
+        t = max(t + 1, math.ceil(ratio * t - 1e-9))  # 1.1 * 10 is a little above 11 in floating point

@@ -1,0 +1,108 @@
+"""The settings of CEC(𝒯)."""
+
+import math
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs, _schedule
+from ._units import Rescaled
+from .briefing import Briefing, require
+from .controller import CECController
+
+
+@dataclass(frozen=True, repr=False)
+class CEC:
+    r"""Certainty equivalence control with safeguards: Algorithm 1 of Jedra and Proutiere.
+
+    The defaults are the paper's. The keyword-only options remove or change one part of the algorithm
+    each, and the paper's theorems do not cover them.
+
+    Parameters
+    ----------
+    known : {None, "A", "B"}
+        The matrix that the controller is told. None is Scenario I, where it learns both.
+    gamma : float
+        The exponent in the thresholds :meth:`f`, :meth:`g` and :meth:`h`. A larger one trusts the learnt
+        gain sooner.
+    sigma : float
+        The sub-Gaussian scale of the noise, once that has unit covariance. 1 suits all three noise laws.
+    updates : "every", "doubling", float or list of int
+        When the gain is recomputed. A ratio r above 1 gives 1, then ⌈r t⌉ after t; "doubling" is r = 2.
+        After the last time in a list the gain stays as it is.
+    switch : {"hysteresis", "single", "off"}
+        "single" lowers g to f. "off" raises both to infinity, so that the switch is always open.
+    thresholds : {"power", "log"}
+        "log" takes f(t) = t ln t and g(t) = t ln² t, as one of the authors' scripts does.
+    gain_cap : bool
+        False raises h to infinity.
+    excitation_test : bool
+        False skips the test on the smallest eigenvalue of the Gram matrix.
+    probe_variance : float
+        The variance of both probing signals, as a multiple of the paper's. 0 turns probing off.
+    """
+
+    known: Literal["A", "B"] | None = None
+    gamma: float = 1.0
+    sigma: float = 1.0
+    updates: _schedule.Updates = "every"
+    _: KW_ONLY
+    switch: Literal["hysteresis", "single", "off"] = "hysteresis"
+    thresholds: Literal["power", "log"] = "power"
+    gain_cap: bool = True
+    excitation_test: bool = True
+    probe_variance: float = 1.0
+
+    def __post_init__(self) -> None:
+        _inputs.one_of("The scenario, known,", self.known, (None, "A", "B"))
+        _inputs.one_of("switch", self.switch, ("hysteresis", "single", "off"))
+        _inputs.one_of("thresholds", self.thresholds, ("power", "log"))
+        _inputs.one_of("gain_cap", self.gain_cap, (True, False))
+        _inputs.one_of("excitation_test", self.excitation_test, (True, False))
+        vars(self).update(
+            gamma=_inputs.positive("gamma", self.gamma),
+            sigma=_inputs.positive("sigma", self.sigma),
+            probe_variance=_inputs.positive("probe_variance", self.probe_variance, or_zero=True),
+            updates=_schedule.checked(self.updates),
+        )
+
+    def start(self, briefing: Briefing) -> Rescaled:
+        """Return a new controller, with ``act(x) -> u`` and ``report()``, for a loop of your own.
+
+        Examples
+        --------
+        >>> import cec_lib as cec
+        >>> controller = cec.CEC(known="B").start(cec.plants.scalar().briefing(known="B"))
+        >>> controller.act(0.0)
+        array([0.])
+        """
+        return Rescaled(partial(CECController, self), require(briefing, self.known), self.known)
+
+    def f(self, t: ArrayLike) -> Any:
+        """Return t^(1 + γ/2). The switch opens when Σ‖x_s‖² falls below σ² d_x f(t)."""
+        return self._threshold(t, 1)
+
+    def g(self, t: ArrayLike) -> Any:
+        """Return t^(1 + γ). The switch closes when Σ‖x_s‖² rises above σ² d_x g(t)."""
+        return self._threshold(t, 1 if self.switch == "single" else 2)
+
+    def h(self, t: ArrayLike) -> Any:
+        """Return t^γ, the cap on the squared operator norm of the learnt gain."""
+        t = np.asarray(t, dtype=float)
+        with np.errstate(over="ignore"):
+            return t**self.gamma if self.gain_cap else t + math.inf
+
+    def _threshold(self, t: ArrayLike, power: int) -> Any:
+        t = np.asarray(t, dtype=float)
+        if self.switch == "off":
+            return t + math.inf
+        with np.errstate(over="ignore"):
+            slack = np.log(np.maximum(t, 1)) if self.thresholds == "log" else t ** (self.gamma / 2)
+            return t * slack**power
+
+    def __repr__(self) -> str:
+        changed = [field.name for field in fields(self) if getattr(self, field.name) != field.default]
+        return f"CEC({', '.join(f'{name}={getattr(self, name)!r:.60}' for name in changed)})"

@@ -1,0 +1,170 @@
+"""Run one policy on one system."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _draws, _inputs
+from ._inputs import Array
+from ._plain import PlainEngine
+from ._tape import REASONS, Tape, refuse_if_large, row_width
+from ._units import Units, transform
+from ._workers import one_blas_thread
+from .briefing import Policy
+from .policy import CEC
+from .run import DivergenceWarning, Run
+from .system import System
+
+EngineName: TypeAlias = Literal["python", "compiled"] | None
+
+
+class Engine(Protocol):
+    """Runs one policy on one system, any number of times."""
+
+    block: int  # steps taken between two chances to stop
+    releases_gil: bool
+    units: Units
+
+    def start(self, tape: Tape, seed: tuple[int, int]) -> Any:
+        """Return a run whose ``advance(start, eta, xi)`` takes a block of steps and writes on the tape."""
+        ...
+
+
+def simulate(
+    system: System,
+    policy: Policy,
+    T: float,
+    seed: _draws.Seed = 0,
+    *,
+    noise: ArrayLike | None = None,
+    probe: ArrayLike | None = None,
+    engine: EngineName = None,
+) -> Run:
+    """Run a policy from x_0 = 0 up to time T, and record every step.
+
+    Parameters
+    ----------
+    system : System
+    policy : Policy
+        :class:`CEC`, a baseline, or your own.
+    T : int
+        The horizon. The record may take up to 2 GB; :func:`monte_carlo` has no such limit on T.
+    seed : int or (int, int)
+        One seed gives every policy the same draws, and a longer T extends the same path. The pair
+        ``(seed, i)`` repeats run i of ``monte_carlo(..., seed=seed)``.
+    noise : (T + 1, d_x) array_like, optional
+        Your own noise, used as it is: ``x[t + 1] = A x[t] + B u[t] + noise[t]``.
+    probe : (T + 1, d_u) array_like, optional
+        Your own standard normal draws, which the policy scales.
+    engine : {None, "python", "compiled"}
+        None takes the fastest that can run the policy.
+
+    Warns
+    -----
+    DivergenceWarning
+        If the run diverges. ``run.diverged_at`` then holds the time.
+
+    Examples
+    --------
+    >>> import cec_lib as cec
+    >>> cec.simulate(cec.plants.laplacian(), cec.CEC(known="B"), 1e3).x.shape
+    (1001, 3)
+    """
+    check_pair(system, policy)
+    T, seed = _inputs.whole("T", T), _draws.seed_pair(seed)
+    mend = "Lower T, or use monte_carlo, which keeps only some times."
+    refuse_if_large((T + 1) * row_width(system), f"The record of T = {T:,} steps", mend)
+    eta, xi = next(draw_blocks(system, Units(system.noise_cov), seed, T, T + 1))
+    if noise is not None:
+        eta = _inputs.matrix("noise", noise, T + 1, system.d_x, "a row for each time from 0 to T").copy()
+    if probe is not None:
+        xi = _inputs.matrix("probe", probe, T + 1, system.d_u, "a row for each time from 0 to T").copy()
+
+    with one_blas_thread():
+        chosen, tape = choose_engine(system, policy, engine), Tape(system, np.arange(T + 1))
+        n = chosen.block
+        play(chosen, tape, seed, ((eta[t : t + n], xi[t : t + n]) for t in range(0, T + 1, n)))
+    if tape.diverged_at is not None:
+        warnings.warn(
+            f"The run diverged at t = {tape.diverged_at}: the state or the input became huge or not finite. "
+            "From then on the regret is infinite and the states are NaN. Check that the gain stabilises the plant.",
+            DivergenceWarning,
+            stacklevel=2,
+        )
+    if (reasons := tape.reports.get("held_back")) is not None:
+        tape.reports["held_back"] = (
+            reasons.astype(str) if reasons.dtype == object else np.array(REASONS)[reasons]
+        )
+    return Run(
+        system=system,
+        policy=policy,
+        x=tape.x,
+        u=tape.u,
+        noise=eta,
+        probe=xi,
+        regret=tape.regret,
+        excess=tape.excess,
+        adaptive=tape.adaptive,
+        commit_time=tape.commit_time(T),
+        diverged_at=tape.diverged_at,
+        **tape.reports,
+    )
+
+
+def check_pair(system: object, policy: object) -> None:
+    """Refuse a first or second argument of the wrong kind."""
+    if not isinstance(system, System):
+        raise ValueError(
+            f"system must be a System, such as cec.System(A, B) or cec.plants.scalar(); got {system!r}."
+        )
+    if isinstance(policy, type):
+        raise ValueError(f"policy is a class. Pass an instance of it: {policy.__name__}().")
+    if not callable(getattr(policy, "start", None)):
+        raise ValueError(f"policy needs a method start(briefing) that returns a controller; got {policy!r}.")
+
+
+def choose_engine(system: System, policy: Policy, name: EngineName) -> Engine:
+    """Return the engine asked for. A subclass of CEC may change any step, so it runs on the plain one."""
+    _inputs.one_of("engine", name, (None, "python", "compiled"))
+    if name != "python" and type(policy) is CEC:
+        from .engine.driver import CompiledEngine  # numba is slow to import
+
+        return CompiledEngine(system, policy)
+    if name == "compiled":
+        raise ValueError(f'There is no compiled engine for {type(policy).__name__}. Use engine="python".')
+    return PlainEngine(system, policy)
+
+
+def draw_blocks(
+    system: System, units: Units, seed: tuple[int, int], T: int, block: int
+) -> Iterator[tuple[Array, Array]]:
+    """Yield the noise and the probing for the times 0 to T, `block` rows at a time."""
+    noise, probe = _draws.generator(seed, _draws.NOISE), _draws.generator(seed, _draws.PROBE)
+    for start in range(0, T + 1, block):
+        rows = min(block, T + 1 - start)
+        eta = _draws.unit_draws(noise, system.noise_law, (rows, system.d_x))
+        yield (
+            eta if units.trivial else transform(units.colour, eta),
+            probe.standard_normal((rows, system.d_u)),
+        )
+
+
+def play(
+    engine: Engine,
+    tape: Tape,
+    seed: tuple[int, int],
+    blocks: Iterator[tuple[Array, Array]],
+    on_block: Callable[[int], None] | None = None,
+) -> None:
+    """Carry one run through its blocks of draws, or until it diverges."""
+    run, t = engine.start(tape, seed), 0
+    for eta, xi in blocks:
+        run.advance(t, eta, xi)
+        t += len(eta)
+        if on_block is not None:
+            on_block(len(eta))
+        if tape.diverged_at is not None:
+            return

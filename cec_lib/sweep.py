@@ -1,0 +1,150 @@
+"""Run one policy many times."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _inputs
+from ._inputs import Array
+from ._tape import Tape, refuse_if_large, row_width
+from ._workers import one_blas_thread, share_out
+from .briefing import Policy
+from .run import DivergenceWarning
+from .simulation import EngineName, check_pair, choose_engine, draw_blocks, play
+from .study import Study
+from .system import System
+
+_MOST_STEPS = 10**13
+
+
+def monte_carlo(
+    system: System,
+    policy: Policy,
+    T: float,
+    runs: float,
+    seed: int = 0,
+    times: ArrayLike | None = None,
+    executor: Executor | None = None,
+    *,
+    engine: EngineName = None,
+) -> Study:
+    """Run a policy on independent draws of the noise, and keep a few times of each run.
+
+    Run i is ``simulate(system, policy, T, seed=(seed, i))``, however the work is shared out. Long work
+    shows a progress bar, unless the environment variable ``CEC_QUIET`` is set, and can be interrupted.
+
+    Parameters
+    ----------
+    system : System
+    policy : Policy
+    T : int
+        The horizon. Memory does not grow with it.
+    runs : int
+        The results may take up to 2 GB, and the work up to 10¹³ steps.
+    seed : int
+    times : list of int, optional
+        The times to keep; they come back sorted, without repeats. The default is up to 60 log-spaced
+        times from 1 to T.
+    executor : concurrent.futures.Executor, optional
+        Where to run, such as ``client.get_executor()`` for a Dask cluster. The default uses every core
+        that this process may use: threads for CEC, and worker processes for a policy written in Python
+        once it has more than a few seconds of work.
+    engine : {None, "python", "compiled"}
+        As in :func:`simulate`.
+
+    Warns
+    -----
+    DivergenceWarning
+        If any run diverges. Such runs stay in the study, as infinite.
+
+    Examples
+    --------
+    >>> import cec_lib as cec
+    >>> study = cec.monte_carlo(cec.plants.scalar(), cec.CEC(), T=1000, runs=50, times=[100, 1000])
+    >>> study.excess.shape, study.summary("excess").stderr.shape
+    ((50, 2), (2,))
+    """
+    check_pair(system, policy)
+    T, runs, seed = _inputs.whole("T", T), _inputs.whole("runs", runs), _inputs.whole("seed", seed, 0)
+    if T * runs > _MOST_STEPS:
+        raise ValueError(f"T × runs is past the size limit of {_MOST_STEPS:.0e} steps. Lower T or runs.")
+    kept = _inputs.step_times("times", np.geomspace(1, T, 60).round() if times is None else times)
+    if kept[-1] > T:
+        raise ValueError(f"times reaches {kept[-1]:,}, which is past T = {T:,}. Raise T or drop those times.")
+    size = 2 * runs * (4 * len(kept) + 2) + len(kept) * row_width(system)  # the parts, their join, a tape
+    refuse_if_large(size, f"Keeping {len(kept):,} times of {runs:,} runs", "Ask for fewer times or runs.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise ValueError(
+            f"executor must be a concurrent.futures.Executor; got {executor!r}. For Dask pass client.get_executor()."
+        )
+
+    with one_blas_thread():
+        threads = choose_engine(system, policy, engine).releases_gil  # compiles before any worker starts
+        parts = share_out(_Job(system, policy, T, seed, kept, engine), runs, T + 1, threads, executor)
+    study = Study(kept, **{field.name: _join(parts, field.name) for field in fields(Study)[1:]})
+    if study.diverged:
+        first = int(study.diverged_at.argmin())
+        warnings.warn(
+            f"{study.diverged} of {runs} runs diverged, and count as infinite. The earliest did so at "
+            f"t = {study.diverged_at[first]:.0f}; simulate(..., seed=({seed}, {first})) repeats it.",
+            DivergenceWarning,
+            stacklevel=2,
+        )
+    return study
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """A study that any worker can carry out a part of."""
+
+    system: System
+    policy: Policy
+    T: int
+    seed: int
+    times: NDArray[np.int64]
+    engine: EngineName
+
+    def __call__(self, runs: range, on_block: Callable[[int], None] | None = None) -> Study:
+        engine = choose_engine(self.system, self.policy, self.engine)
+        regret, excess, error = np.empty((3, len(runs), len(self.times)))
+        adaptive, (commit, diverged) = np.empty(regret.shape, dtype=bool), np.empty((2, len(runs)))
+        estimated = False
+        for row, run in enumerate(runs):
+            tape, seed = Tape(self.system, self.times), (self.seed, run)
+            play(
+                engine,
+                tape,
+                seed,
+                draw_blocks(self.system, engine.units, seed, self.T, engine.block),
+                on_block,
+            )
+            regret[row], excess[row], adaptive[row] = tape.regret, tape.excess, tape.adaptive
+            commit[row], diverged[row] = (
+                np.inf if t is None else t for t in (tape.commit_time(self.T), tape.diverged_at)
+            )
+            error[row] = self._squared_error(tape)
+            estimated |= "A_hat" in tape.reports or "B_hat" in tape.reports
+        return Study(self.times, regret, excess, error if estimated else None, adaptive, commit, diverged)
+
+    def _squared_error(self, tape: Tape) -> Array:
+        """A time with no estimate, before the first or after divergence, has an infinite error."""
+        gaps = [
+            tape.reports[f"{M}_hat"] - getattr(self.system, M) for M in "AB" if f"{M}_hat" in tape.reports
+        ]
+        total = sum(np.einsum("tij,tij->t", gap, gap) for gap in gaps) if gaps else np.nan
+        return np.where(np.isnan(total), np.inf, total)
+
+
+def _join(parts: list[Study], name: str) -> Any:
+    pieces = [getattr(part, name) for part in parts]
+    if all(piece is None for piece in pieces):
+        return None
+    blanks = (np.full(part.excess.shape, np.inf) for part in parts)
+    return np.concatenate(
+        [blank if piece is None else piece for piece, blank in zip(pieces, blanks, strict=True)]
+    )

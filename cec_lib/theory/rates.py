@@ -1,0 +1,71 @@
+"""Our first-order prediction of the constant in CEC's regret. It is a heuristic, not a theorem."""
+
+import math
+
+import numpy as np
+
+from .._inputs import Array
+from .._units import Units, root
+from ..lqr import solve_lqr, solve_lyapunov
+from ..policy import CEC
+from ..system import System
+
+
+def regret_rate(system: System, policy: CEC) -> float:
+    """Predict c, where the expected regret grows as c √T (neither matrix known) or c ln T (one known).
+
+    The paper gives these rates without constants. This one comes from treating the estimate's error as small
+    and Gaussian, and the learnt gain as played; lesson 07 derives it. It says nothing of the regret before
+    that holds. It follows the policy's `sigma`, `probe_variance` and growth ratio of update times.
+
+    Returns
+    -------
+    float
+        Infinite where the regret grows faster than the scenario's rate: with A known and K* K*ᵀ singular,
+        and with neither matrix known and no probing.
+    """
+    if not isinstance(policy, CEC):
+        raise ValueError(f"regret_rate predicts the regret of CEC only; got {policy!r}.")
+    ratio, units = _growth_ratio(policy), Units(system.noise_cov)
+    told = units.briefing(system.briefing("AB"), "AB")
+    A, B = units.dynamics(system.A, system.B)
+    best = solve_lqr(A, B, told.Q, told.R)
+    P, K, (d_x, d_u) = best.P, best.K, B.shape
+    L, H = A + B @ K, told.R + B.T @ P @ B
+    Sigma = solve_lyapunov(L.T, np.eye(d_x))
+
+    def price(dA: Array, dB: Array) -> float:
+        """Return the extra cost per step of a small error in the model."""
+        dL = dA + dB @ K
+        dP = solve_lyapunov(L, dL.T @ P @ L + L.T @ P @ dL)
+        dK = -np.linalg.solve(H, dB.T @ P @ L + B.T @ (P @ dL + dP @ L))
+        return float(np.trace(H @ dK @ Sigma @ dK.T))
+
+    if policy.known is None:
+        variance = policy.probe_variance * policy.sigma**2 * math.sqrt(d_x)
+        unseen = sum(price(-E @ K, E) for E in _unit_matrices(d_x, d_u))
+        learning = unseen / variance * (1 + math.sqrt(ratio)) / 2 if variance else math.inf
+        return float(units.w**2 * (2 * variance * np.trace(H) + learning))
+    if policy.known == "B":
+        rate = sum(price(E, 0 * B) for E in _unit_matrices(d_x, d_x) @ root(Sigma, -0.5))
+    elif np.linalg.matrix_rank(K, 1e-7 * np.linalg.norm(K, 2)) == d_u:
+        rate = sum(price(0 * A, E) for E in _unit_matrices(d_x, d_u) @ root(K @ Sigma @ K.T, -0.5))
+    else:
+        return math.inf
+    return units.w**2 * rate * ((ratio - 1) / math.log(ratio) if ratio > 1 else 1)
+
+
+def _unit_matrices(rows: int, columns: int) -> Array:
+    return np.eye(rows * columns).reshape(-1, rows, columns)
+
+
+def _growth_ratio(policy: CEC) -> float:
+    if isinstance(policy.updates, float):
+        return policy.updates
+    if policy.updates == "every" or isinstance(policy.updates, range):
+        return 1.0
+    if policy.updates == "doubling":
+        return 2.0
+    raise ValueError(
+        'A list of update times ends, so it has no rate. Use "every", "doubling" or a growth ratio.'
+    )
