@@ -28,7 +28,7 @@ def material() -> Path:
     for root in (here / "material", here.parents[1]):
         if (root / "lessons").is_dir():
             return root
-    raise FileNotFoundError("this installation has no lessons; install the package again")
+    raise SystemExit("cec-course: this installation has no lessons. Install the package again.")
 
 
 def course_files(root: Path, solutions: bool = True) -> Iterator[str]:
