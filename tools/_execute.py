@@ -48,7 +48,7 @@ def execute(notebook: NotebookNode, folder: Path, drive: bool = False) -> Report
         return json.loads(ast.literal_eval(answer["data"]["text/plain"]))
 
     folder.mkdir(exist_ok=True)
-    client.extra_arguments = ["--IPKernelApp.log_level=ERROR", "--HistoryManager.hist_file=:memory:"]
+    client.extra_arguments = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.hist_file=:memory:"]
     with client.setup_kernel(cwd=str(folder)):
         evaluate(START_PROBE, "None")
         for index, cell in enumerate(notebook.cells):
