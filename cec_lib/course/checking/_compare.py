@@ -1,0 +1,111 @@
+"""Compare what a student's code gives with what it should, and describe the difference."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def numbers(value: Any) -> NDArray[Any] | None:
+    """Return a value as a float or complex array, or None if it is not one."""
+    try:
+        array = np.asarray(value)
+        if value is None or array.dtype.kind in "US" or (array.dtype == object and None in array):
+            return None
+        return array if array.dtype.kind == "c" else array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def difference(found: Any, expected: Any, rtol: float = 1e-6, atol: float = 1e-9) -> str | None:
+    """Return None if the two agree, or else say how they differ, without giving `expected` away.
+
+    A tuple or a dict is compared part by part. Arrays agree when no entry is off by more than
+    `atol + rtol * (the largest finite entry expected)`.
+    """
+    if expected is None or isinstance(expected, str):
+        return None if isinstance(found, str | None) and found == expected else "The result is not right."
+    if found is None:
+        return "The result is None. Is a `return` missing?"
+    if isinstance(expected, tuple):
+        several = isinstance(found, tuple | list) or (isinstance(found, np.ndarray) and found.ndim == 1)
+        if not several or len(found) != len(expected):
+            return f"The result should be {len(expected)} values, separated by commas."
+        if (
+            len(found) == 2
+            and _by_part(dict(enumerate(found[::-1])), dict(enumerate(expected)), rtol, atol) is None
+        ):
+            swapped = difference(found[0], expected[0], rtol, atol)
+            return swapped and "The two values are right, but in the wrong order."
+        labels = [f"Value {index + 1} of {len(expected)}" for index in range(len(expected))]
+        found, expected = dict(zip(labels, found, strict=True)), dict(zip(labels, expected, strict=True))
+    if isinstance(expected, Mapping):
+        if not isinstance(found, Mapping) or set(found) != set(expected):
+            return f"The result should be a dict with the keys {', '.join(map(repr, expected))}."
+        return _by_part(found, expected, rtol, atol)
+    return _between_arrays(found, np.asarray(expected), rtol, atol)
+
+
+def _by_part(found: Mapping[Any, Any], expected: Mapping[Any, Any], rtol: float, atol: float) -> str | None:
+    for key, part in expected.items():
+        if problem := difference(found[key], part, rtol, atol):
+            return f"{key}: {problem[0].lower()}{problem[1:]}".replace(": the result", "")
+    return None
+
+
+def _between_arrays(value: Any, expected: NDArray[Any], rtol: float, atol: float) -> str | None:
+    truth = expected.dtype == bool
+    expected = expected if expected.dtype.kind == "c" else expected.astype(float)
+    found = numbers(value)
+    if found is None:
+        kind = "an array of numbers" if expected.ndim else "True or False" if truth else "a number"
+        return f"The result should be {kind}, but this {type(value).__name__} is not."
+    if found.size == expected.size == 1:
+        found = found.reshape(expected.shape)
+    slack = atol + rtol * np.abs(expected[np.isfinite(expected)]).max(initial=0)
+
+    def close(candidate: NDArray[Any]) -> bool:
+        return candidate.shape == expected.shape and np.allclose(
+            candidate, expected, 0, slack, equal_nan=True
+        )
+
+    if close(found):
+        return None
+    if close(found.T):
+        return "The result is the transpose of the right one."
+    if found.shape != expected.shape:
+        wanted = f"have shape {expected.shape}" if expected.ndim else "be a single value"
+        return f"The result should {wanted}, but has shape {found.shape}."
+    if np.isnan(found).any() and not np.isnan(expected).any():
+        return "The result holds NaN. Look for 0/0, inf - inf, or the root or logarithm of a negative number."
+    if np.isinf(found).any() and not np.isinf(expected).any():
+        return (
+            "The result is infinite, and should not be. Look for a division by zero, or a loop that blows up."
+        )
+    if close(-found):
+        return "The result has the wrong sign."
+    return "The result is not right."
+
+
+def show(values: Mapping[str, Any]) -> str:
+    """Lay out named values, one under another, with long arrays cut short."""
+    width = max(map(len, values), default=0)
+    blocks = []
+    for name, value in values.items():
+        lines = textwrap.indent(_text(value), " " * (width + 3)).lstrip()
+        blocks.append(f"{name:>{width}} = {lines}")
+    return "\n".join(blocks)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple) and any(isinstance(part, np.ndarray) for part in value):
+        return ",\n".join(map(_text, value))
+    if isinstance(value, np.ndarray):
+        return np.array2string(value, precision=6, separator=", ", threshold=40, suppress_small=True)
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    if isinstance(value, np.generic):
+        return str(value)
+    return getattr(value, "__name__", None) or textwrap.shorten(repr(value), 300)

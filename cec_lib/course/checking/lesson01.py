@@ -1,0 +1,239 @@
+"""Checks for lesson 1, the regulator."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._inputs import Array
+from ...lqr import solve_lqr, solve_lyapunov, spectral_radius
+from ._kinds import Case, Check, Choice, Function, Parts, Value
+
+
+def _plants(rng: np.random.Generator) -> Iterator[Case]:
+    """Yield plants with no symmetry to hide behind. The first is small enough to work by hand."""
+    yield {"A": np.array([[2.0]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
+    for d_x, d_u in [(2, 2), (2, 1), (3, 2), (2, 3)]:
+        A, B = rng.uniform(-1, 1, (d_x, d_x)).round(1), rng.uniform(-2, 2, (d_x, d_u)).round(1)
+        yield {"A": A, "B": B, "Q": _definite(rng, d_x), "R": _definite(rng, d_u)}
+
+
+def _definite(rng: np.random.Generator, d: int) -> Array:
+    root = rng.choice([-1.0, 0.5, 1.5], (d, d))
+    return np.asarray(root @ root.T + np.eye(d), dtype=float)
+
+
+# The cost of a gain
+
+
+def _gains(rng: np.random.Generator) -> Iterator[Case]:
+    for plant in _plants(rng):
+        yield plant | {"K": solve_lqr(plant["A"], plant["B"], 1, 3).K.round(2)}
+    costs = {"B": np.array([[0.0], [2.0]]), "Q": np.diag([1.0, 2.0]), "R": np.array([[3.0]])}
+    for A in (
+        [[0.5, 3.0], [0.0, 0.7]],  # stable, with a norm above 1
+        [[0.5, 0.1], [0.0, 1.5]],
+        [[-1.3, 0.1], [0.0, 0.5]],  # unstable through a negative eigenvalue
+        [[0.6, 1.0], [-1.0, 0.8]],  # and through a complex pair
+    ):
+        yield {"A": np.array(A)} | costs | {"K": np.array([[0.0, -0.1]])}
+
+
+def _cost(A: Array, B: Array, Q: Array, R: Array, K: Array) -> float:
+    L = A + B @ K
+    return float(np.trace(solve_lyapunov(L, Q + K.T @ R @ K))) if spectral_radius(L) < 1 else math.inf
+
+
+def _cost_judged_by(size: Any) -> Any:
+    """Return a cost that solves the equation, whatever it means, if `size` of the closed loop is below 1."""
+
+    def cost(A: Array, B: Array, Q: Array, R: Array, K: Array) -> float:
+        L = A + B @ K
+        if size(L) >= 1:
+            return math.inf
+        flat = np.linalg.solve(np.eye(L.size) - np.kron(L.T, L.T), (Q + K.T @ R @ K).ravel())
+        return float(np.trace(flat.reshape(L.shape)))
+
+    return cost
+
+
+# The Riccati step
+
+
+def _steps(rng: np.random.Generator) -> Iterator[Case]:
+    for plant in _plants(rng):
+        yield plant | {"P": 2 * _definite(rng, len(plant["A"]))}
+
+
+def _gain(A: Array, B: Array, R: Array, P: Array) -> Array:
+    return np.asarray(-np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A), dtype=float)
+
+
+def _back_up(A: Array, B: Array, Q: Array, R: Array, P: Array, K: Array) -> Array:
+    return Q + K.T @ R @ K + (A + B @ K).T @ P @ (A + B @ K)
+
+
+def _earlier(A: Array, B: Array, Q: Array, R: Array, P: Array) -> Array:
+    return _back_up(A, B, Q, R, P, _gain(A, B, R, P))
+
+
+# The Riccati iteration
+
+
+def _slow_plants(rng: np.random.Generator) -> Iterator[Case]:
+    for plant in _plants(rng):  # halved, so that the faulty iteration settles too
+        yield plant | {"A": plant["A"] / 2}
+    yield {"A": np.array([[2.0]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
+    yield {"A": np.array([[1.0]]), "B": np.array([[0.05]]), "Q": np.array([[1.0]]), "R": np.array([[2.0]])}
+
+
+def _optimal(A: Array, B: Array, Q: Array, R: Array) -> tuple[Array, Array]:
+    best = solve_lqr(A, B, Q, R)
+    return best.P, best.K
+
+
+def _iteration(*, transposed: bool, one_sided: bool) -> Any:
+    """Return the bug hunt's function with either of its two bugs."""
+
+    def lqr(A: Array, B: Array, Q: Array, R: Array) -> tuple[Array, Array]:
+        P = Q
+        for _ in range(10_000):
+            K = _gain(A, B, R, P)
+            L = A + B @ K
+            earlier = Q + K.T @ R @ K + (L @ P @ L.T if transposed else L.T @ P @ L)
+            change = P - earlier
+            if np.max(change if one_sided else np.abs(change)) <= 1e-10 * np.max(np.abs(P)):
+                break
+            P = earlier
+        return P, K
+
+    return lqr
+
+
+EXERCISES: dict[str, Check] = {
+    "01-stable-gains": Parts(
+        lowest=Value(
+            -5.0,
+            {
+                "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 1.0,
+                "You have left out b: the closed loop is a + bk, not a + k.": -2.5,
+                "That gain makes a + bk zero. A negative a + bk is stable too, down to -1.": -3.0,
+                "That is the other end: `lowest` is the more negative one.": -1.0,
+            },
+            otherwise="Solve a + bk = -1.",
+        ),
+        highest=Value(
+            -1.0,
+            {
+                "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 5.0,
+                "You have left out b: the closed loop is a + bk, not a + k.": -0.5,
+                "That is the other end: `highest` is the one nearer to zero.": -5.0,
+            },
+            otherwise="Solve a + bk = 1.",
+        ),
+    ),
+    "01-dear-input": Parts(
+        closed_loop=Choice(
+            "c",
+            {
+                "a": "A closed loop at 1.5 is unstable, so its cost is infinite even with no input.",
+                "b": "Near 1 the state wanders far, and the input kx is then large although k is small.",
+                "d": "Zero is the limit for a cheap input: it cancels the state at once, at any price.",
+            },
+        ),
+        effort=Value(
+            5.0,
+            {
+                "That is k². The input is kx, so multiply by the variance of the state.": 25 / 9,
+                "That is the variance of the state. The input is kx, so multiply by k².": 1.8,
+                "You have left out b: k = (closed loop - a) / b.": 1.25,
+                "That is the effort of the gain that makes the closed loop zero.": 9.0,
+            },
+            otherwise="The variance of the state is 1 / (1 - l²), with l = a + bk.",
+        ),
+    ),
+    "01-cost-of-a-gain": Function(
+        _cost,
+        _gains,
+        {
+            "The sign of K is wrong: we play u = Kx, so the closed loop is A + BK.": (
+                lambda A, B, Q, R, K: _cost(A, B, Q, R, -K)
+            ),
+            "The input is not being paid for. A step costs xᵀ(Q + KᵀRK)x.": (
+                lambda A, B, Q, R, K: _cost(A, B, Q, 0 * R, K)
+            ),
+            "R is missing: the input costs xᵀKᵀRKx.": lambda A, B, Q, R, K: _cost(A, B, Q, np.eye(len(R)), K),
+            "You solved the transposed equation, P = LPLᵀ + ..., as SciPy does. The cost needs LᵀPL.": (
+                lambda A, B, Q, R, K: _cost((A + B @ K).T, 0 * B, Q, R, K)
+            ),
+            "An unstable loop costs `np.inf`. The equation may have a solution, but it is not a cost.": (
+                _cost_judged_by(lambda L: 0)
+            ),
+            "Stability depends on the eigenvalues, not on a norm: a stable matrix can have a large norm.": (
+                _cost_judged_by(lambda L: np.linalg.norm(L, 2))
+            ),
+            "Take the modulus of each eigenvalue before the maximum. They can be negative or complex.": (
+                _cost_judged_by(lambda L: np.linalg.eigvals(L).real.max())
+            ),
+        },
+        rtol=1e-5,
+    ),
+    "01-riccati-step": Parts(
+        greedy_gain=Function(
+            _gain,
+            lambda rng: ({name: case[name] for name in "ABRP"} for case in _steps(rng)),
+            {
+                "The sign of K is wrong. We play u = Kx, so the minus sign belongs to K.": (
+                    lambda A, B, R, P: -_gain(A, B, R, P)
+                ),
+                "P is missing from the matrix that you invert: it is R + BᵀPB.": (
+                    lambda A, B, R, P: -np.linalg.solve(R + B.T @ B, B.T @ P @ A)
+                ),
+                "You invert R alone. The input also moves the next state, which adds BᵀPB.": (
+                    lambda A, B, R, P: -np.linalg.solve(R, B.T @ P @ A)
+                ),
+                "A is transposed: the right-hand side is BᵀPA.": lambda A, B, R, P: _gain(A.T, B, R, P),
+                "`/` divides entry by entry. Use `np.linalg.solve`.": (
+                    lambda A, B, R, P: -(B.T @ P @ A) / (R + B.T @ P @ B)
+                ),
+            },
+        ),
+        riccati_step=Function(
+            _earlier,
+            _steps,
+            {
+                "The transposes are swapped: the next state costs xᵀLᵀPLx, with L = A + BK.": (
+                    lambda A, B, Q, R, P: (
+                        Q + (K := _gain(A, B, R, P)).T @ R @ K + (A + B @ K) @ P @ (A + B @ K).T
+                    )
+                ),
+                "The input is not being paid for. Add KᵀRK.": (
+                    lambda A, B, Q, R, P: _back_up(A, B, Q, 0 * R, P, _gain(A, B, R, P))
+                ),
+                "The present state is not being paid for. Add Q.": (
+                    lambda A, B, Q, R, P: _earlier(A, B, 0 * Q, R, P)
+                ),
+                "This is the cost of playing -K. Check the sign of K, and that the closed loop is A + BK.": (
+                    lambda A, B, Q, R, P: _back_up(A, B, Q, R, P, -_gain(A, B, R, P))
+                ),
+            },
+        ),
+    ),
+    "01-riccati-iteration": Function(
+        _optimal,
+        _slow_plants,
+        {
+            "One bug is mended: the loop now runs until P settles. The other shows only when there are two "
+            "states or more. Compare the update with the Riccati equation.": (
+                _iteration(transposed=True, one_sided=False)
+            ),
+            "One bug is mended: the update is right. But P comes back equal to Q. When does the loop stop?": (
+                _iteration(transposed=False, one_sided=True)
+            ),
+        },
+        starter=_iteration(transposed=True, one_sided=True),
+        otherwise="Compare the update with the Riccati equation, and ask when the loop stops.",
+        rtol=1e-5,
+    ),
+}

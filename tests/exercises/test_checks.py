@@ -1,0 +1,70 @@
+"""Every check, against the right and wrong answers listed for it in answers/."""
+
+import re
+import runpy
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from cec_lib.course.checking._feedback import exercises, lessons
+from cec_lib.course.checking._kinds import Choice, Function, Parts, Value
+
+ANSWERS = Path(__file__).with_name("answers")
+LESSONS = sorted({*lessons(), *(path.stem[-2:] for path in ANSWERS.glob("lesson*.py"))})
+pytestmark = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: f"lesson{lesson}")
+
+
+@cache
+def listed(lesson):
+    return runpy.run_path(str(ANSWERS / f"lesson{lesson}.py"))
+
+
+def leaves(name, check):
+    if isinstance(check, Parts):
+        return [leaf for key, part in check.parts.items() for leaf in leaves(f"{name}, {key}", part)]
+    return [(name, check)]
+
+
+def test_ids_are_the_recorded_ones(lesson):
+    assert sorted(exercises(lesson)) == sorted(listed(lesson)["IDS"]), "Add new ids to IDS. Never remove one."
+    for name in exercises(lesson):
+        assert re.fullmatch(rf"{lesson}(-[a-z][a-z0-9]*)+", name)
+        assert not name.endswith("-answer"), "That ending is for the answer cell."
+
+
+def test_other_right_answers_pass(lesson):
+    assert set(listed(lesson)["RIGHT"]) == set(exercises(lesson))
+    for name, answers in listed(lesson)["RIGHT"].items():
+        assert answers, name
+        for position, answer in enumerate(answers):
+            verdict = exercises(lesson)[name].judge(answer)
+            assert verdict, f"{name}, right answer {position}: {verdict.message}\n{verdict.detail}"
+
+
+def test_wrong_answers_get_the_right_message(lesson):
+    assert set(listed(lesson)["WRONG"]) == set(exercises(lesson))
+    for name, answers in listed(lesson)["WRONG"].items():
+        assert len({words for _, words in answers if words}) >= 2, f"{name} needs two different mistakes."
+        for answer, words in answers:
+            verdict = exercises(lesson)[name].judge(answer)
+            assert verdict.status == "not yet right", f"{name}: {words}"
+            assert words in f"{verdict.message}\n{verdict.detail}", name
+
+
+def test_each_declared_mistake_can_be_told_from_the_answer_and_from_the_others(lesson):
+    for name, check in (leaf for item in exercises(lesson).items() for leaf in leaves(*item)):
+        if isinstance(check, Function):
+            assert check.judge(check.reference), name
+            assert not check.starter or check.judge(check.starter).status == "not attempted", name
+            mistakes = check.mistakes.items()
+        elif isinstance(check, Value):
+            mistakes = [
+                (text, value() if callable(value) else value) for text, value in check.mistakes.items()
+            ]
+        elif isinstance(check, Choice):
+            mistakes = [(text, option) for option, text in check.wrong.items()]
+        else:
+            continue
+        for message, mistake in mistakes:
+            assert check.judge(mistake).message == message, name
