@@ -13,6 +13,7 @@ from ._plain import PlainEngine
 from ._tape import REASONS, Tape, refuse_if_large, row_width
 from ._units import Units, transform
 from ._workers import one_blas_thread
+from .baselines._holding import Rival
 from .briefing import Policy
 from .policy import CEC
 from .run import DivergenceWarning, Run
@@ -133,6 +134,10 @@ def choose_engine(system: System, policy: Policy, name: EngineName) -> Engine:
         from .engine.driver import CompiledEngine  # numba is slow to import
 
         return CompiledEngine(system, policy)
+    if name != "python" and isinstance(policy, Rival) and type(policy).start is Rival.start:
+        from .engine.stretch import StretchEngine
+
+        return StretchEngine(system, policy)
     if name == "compiled":
         raise ValueError(f'There is no compiled engine for {type(policy).__name__}. Use engine="python".')
     return PlainEngine(system, policy)

@@ -1,0 +1,87 @@
+"""Certainty equivalence on all the data so far, without probing and with it."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar, Literal
+
+from .. import _inputs, _schedule
+from ..briefing import Briefing
+from ._holding import Holder, Learner, Rival
+
+
+@dataclass(frozen=True, repr=False)
+class SelfTuning(Rival):
+    """The self-tuning regulator: play the optimal gain of the latest fit, and never probe it.
+
+    It needs neither T nor a bound. With A and B unknown, its data soon stop telling them apart, and it can
+    settle on a wrong gain. It follows the description in Jedra and Proutiere's appendix, not Åström and
+    Wittenmark's original. That description has no warm-up and no guard, and updates at every step.
+
+    Parameters
+    ----------
+    known : {None, "A", "B"}
+        The matrix that it is told.
+    warm_up : float
+        The warm-up lasts ``warm_up * (d_x + d_u)`` steps.
+    updates : "every", "doubling", float or list of int
+        As in :class:`cec_lib.CEC`. It also updates at the end of a warm-up.
+    guard : float or None
+        See :mod:`cec_lib.baselines`.
+    """
+
+    known: Literal["A", "B"] | None = None
+    _: KW_ONLY
+    warm_up: float = 8.0
+    updates: _schedule.Updates = 1.2
+    guard: float | None = 32.0
+
+    def __post_init__(self) -> None:
+        _inputs.one_of("The scenario, known,", self.known, (None, "A", "B"))
+        vars(self).update(updates=_schedule.checked(self.updates))
+        self._check("warm_up")
+
+    def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
+        return _Greedy(briefing, self, 0.0)
+
+
+@dataclass(frozen=True, repr=False)
+class PerturbedGreedy(Rival):
+    """Certainty equivalence in growing epochs, with fading probing, after Faradonbeh, Tewari and Michailidis.
+
+    It needs neither T nor a bound. Checked against Jedra and Proutiere's appendix: a gain held through
+    epochs that grow geometrically, and probing whose variance falls. Not checked: the paper's ratio of
+    epochs, and its law and schedule of probing. Ours is Gaussian, and decays like CEC's.
+
+    Parameters
+    ----------
+    warm_up, updates, guard
+        As in :class:`SelfTuning`.
+    probe_variance : float
+        An epoch that starts at t probes with variance ``probe_variance * sqrt(d_x / t)``.
+    """
+
+    _: KW_ONLY
+    warm_up: float = 8.0
+    updates: _schedule.Updates = 1.2
+    probe_variance: float = 0.125
+    guard: float | None = 32.0
+    known: ClassVar[None] = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(updates=_schedule.checked(self.updates))
+        self._check("warm_up", or_zero=("probe_variance",))
+
+    def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
+        return _Greedy(briefing, self, self.probe_variance)
+
+
+class _Greedy(Learner):
+    def __init__(self, briefing: Briefing, policy: SelfTuning | PerturbedGreedy, variance: float) -> None:
+        super().__init__(briefing, policy.warm_up * (briefing.d_x + briefing.d_u), policy.guard)
+        self.variance, self.schedule = variance, _schedule.update_times(policy.updates)
+        self.next_update = next(self.schedule)
+
+    def plan(self) -> None:
+        while self.next_update <= self.t:
+            self.next_update = next(self.schedule)
+        variance = self.variance * (self.briefing.d_x / self.t) ** 0.5
+        self.play(self.estimate(), self.next_update, variance**0.5)

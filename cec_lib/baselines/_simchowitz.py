@@ -1,0 +1,80 @@
+"""Certainty equivalence in doubling epochs, after a test of safety."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .._inputs import Array
+from ..briefing import Briefing
+from ._data import Data
+from ._holding import Holder, Learner, Rival
+
+
+@dataclass(frozen=True, repr=False)
+class SimchowitzFoster(Rival):
+    """Doubling epochs, each fitted on the last one alone, after Simchowitz and Foster's naive exploration.
+
+    It stays on the stabilizer until the fit is accurate for the size of its Riccati solution P. Later fits
+    are pulled back into a ball around that first safe one, and their gains are played with fading probing.
+
+    The paper's version is told δ and, by Jedra and Proutiere's account, T. Ours is told neither. Checked
+    against those authors' script (jedray/CEC-LQR), not against the paper: the epochs, the data behind a fit,
+    the probing in the warm-up, and a test that sets 1/λ_min of the Gram matrix against ‖P‖. That script
+    asks for λ_min above 10⁵ ‖P‖¹⁰, which no run here would reach, so the test and the ball's radius are
+    ours. Not checked: the projection and the decay of the probing.
+
+    Parameters
+    ----------
+    caution : float
+        A fit is safe once ``λ_min ≥ caution * (d_x + d_u) * ‖P‖``, with the costs scaled so that R has mean
+        eigenvalue 1. The ball's radius, in the operator norm, is ``2 * sqrt((d_x + d_u) / λ_min)``.
+    probe_variance : float
+        An epoch that starts at t probes with variance ``probe_variance * sqrt(d_x / t)``.
+    guard : float or None
+        See :mod:`cec_lib.baselines`. When it trips, the search for a safe fit starts again.
+    """
+
+    _: KW_ONLY
+    caution: float = 0.25
+    probe_variance: float = 0.5
+    guard: float | None = 32.0
+    known: ClassVar[None] = None
+
+    def __post_init__(self) -> None:
+        self._check("caution", or_zero=("probe_variance",))
+
+    def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
+        return _SafeEpochs(briefing, self)
+
+
+class _SafeEpochs(Learner):
+    def __init__(self, briefing: Briefing, policy: SimchowitzFoster) -> None:
+        self.policy, self.size = policy, briefing.d_x + briefing.d_u
+        super().__init__(briefing, 2 * self.size, policy.guard)
+        self.centre: Array | None = None
+        self.radius = 0.0
+
+    def plan(self) -> None:
+        model, lowest = self.estimate(), np.linalg.eigvalsh(self.data.gram)[0]
+        self.data = Data(self.briefing)
+        if self.centre is None and self.safe(model, lowest):
+            self.centre, self.radius = model, 2 * math.sqrt(self.size / lowest)
+        if self.centre is None:
+            self.warm_up(until=2 * self.t)
+            return
+        left, sizes, right = np.linalg.svd(model - self.centre, full_matrices=False)
+        variance = self.policy.probe_variance * math.sqrt(self.briefing.d_x / self.t)
+        self.play(self.centre + left * np.minimum(sizes, self.radius) @ right, 2 * self.t, variance**0.5)
+
+    def safe(self, model: Array, lowest: float) -> bool:
+        solution = self.solver.lqr(model)
+        if solution is None:
+            return False
+        P_norm = np.linalg.norm(solution.P, 2) * self.briefing.d_u / np.trace(self.briefing.R)
+        return bool(lowest > self.policy.caution * self.size * P_norm)
+
+    def retreat(self) -> None:
+        super().retreat()
+        self.centre = None

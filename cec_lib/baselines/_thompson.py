@@ -1,0 +1,52 @@
+"""Thompson sampling."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+from ..briefing import Briefing
+from ._determinant import DoublingLearner
+from ._holding import Holder, Rival
+
+
+@dataclass(frozen=True, repr=False)
+class ThompsonSampling(Rival):
+    """Play the gain of a model drawn at random around the fit.
+
+    It needs neither T nor a bound, and has the epochs of :class:`Optimism`. It follows no single paper.
+    Checked against modestyachts/robust-adaptive-lqr: a draw shaped by the inverse root of the Gram matrix G,
+    and epochs that end when its determinant doubles. That code draws uniformly from an ellipsoid whose size
+    comes from the true plant, and also caps an epoch's length. The report's estimates are the fit, not
+    the draw.
+
+    Parameters
+    ----------
+    warm_up : float
+        The warm-up lasts ``warm_up * (d_x + d_u)`` steps.
+    spread : float
+        The draw is the fit plus ``spread * Z G^(-1/2)``, with Z standard normal. At 1 this is the posterior
+        under Gaussian noise and a flat prior.
+    guard : float or None
+        See :mod:`cec_lib.baselines`.
+    """
+
+    _: KW_ONLY
+    warm_up: float = 8.0
+    spread: float = 0.5
+    guard: float | None = 32.0
+    known: ClassVar[None] = None
+
+    def __post_init__(self) -> None:
+        self._check("warm_up", or_zero=("spread",))
+
+    def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
+        return _Sampler(briefing, self)
+
+
+class _Sampler(DoublingLearner):
+    def __init__(self, briefing: Briefing, policy: ThompsonSampling) -> None:
+        super().__init__(briefing, policy.warm_up * (briefing.d_x + briefing.d_u), policy.guard)
+        self.spread, self.rng = policy.spread, briefing.rng()
+
+    def plan(self) -> None:
+        fit = self.estimate()
+        self.begin_epoch(fit + self.spread * self.rng.standard_normal(fit.shape) @ self.data.spread())
