@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _entries: dict[Callable[..., Any], Any] = {}
 
 def routine(function: Function) -> Function:
     """Compile a function that allocates nothing, so that its arrays need no reference counts."""
-    return cast(Function, register_jitable(_nrt=False, **_INTERNAL)(function))
+    return cast(Function, register_jitable(_nrt=False, forceinline=False, **_INTERNAL)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -29,9 +29,25 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_INTERNAL)(function))
 
 
+def merged(function: Function) -> Function:
+    """Paste a function into its one caller. As a routine it would make LLVM optimise its callees once more."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def allocating(function: Function) -> Function:
     """Compile a function that may make arrays of its own."""
-    return cast(Function, register_jitable(_nrt=True, **_INTERNAL)(function))
+    return cast(Function, register_jitable(_nrt=True, forceinline=False, **_INTERNAL)(function))
+
+
+@intrinsic
+def keep_compact(_: Any) -> Any:
+    """Ask LLVM not to unroll the calling routine's short loops, nor to copy it into its callers."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return numba.types.none(), emit
 
 
 def entry(make: Callable[[str], Callable[..., Any]], arguments: tuple[Any, ...]) -> Any:

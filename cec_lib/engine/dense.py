@@ -8,7 +8,7 @@ import numpy as np
 
 from .._inputs import Array
 from ..estimator import CUTOFF
-from .compiler import allocating, inlined, routine
+from .compiler import allocating, inlined, keep_compact, routine
 from .lanes import WIDTH, load, multiply_add, spread, store, total
 
 ZERO = 0
@@ -32,6 +32,7 @@ def _tile(out: Array, base: Array, A: Array, B: Array, transpose: bool, i: int, 
 
 @routine
 def _tiles(w: Array, out: int, base: int, A: int, B: int, transpose: bool) -> None:
+    keep_compact()
     for i in range(0, w.shape[1], WIDTH):
         for j in range(0, w.shape[1], WIDTH):
             _tile(w[out], w[base], w[A], w[B], transpose, i, j, w.shape[1])
@@ -58,16 +59,20 @@ def mul_t(w: Array, out: int, base: int, A: int, B: int) -> None:
 @inlined
 def add(w: Array, out: int, base: int, factor: float, A: int) -> None:
     """Set out = base + factor A."""
-    for j in range(0, w.shape[1] * w.shape[1], WIDTH):
-        store(w[out], 0, j, multiply_add(spread(factor), load(w[A], 0, j), load(w[base], 0, j)))
+    for j in range(0, w.shape[1] * w.shape[1], WIDTH * WIDTH):
+        for i in range(WIDTH):  # a loop of fixed length, which LLVM writes out
+            at = j + i * WIDTH
+            store(w[out], 0, at, multiply_add(spread(factor), load(w[A], 0, at), load(w[base], 0, at)))
 
 
 @inlined
 def square_norm(w: Array, A: int) -> float:
     """Return the squared Frobenius norm."""
     lanes = spread(0.0)
-    for j in range(0, w.shape[1] * w.shape[1], WIDTH):
-        lanes = multiply_add(load(w[A], 0, j), load(w[A], 0, j), lanes)
+    for j in range(0, w.shape[1] * w.shape[1], WIDTH * WIDTH):
+        for i in range(WIDTH):
+            part = load(w[A], 0, j + i * WIDTH)
+            lanes = multiply_add(part, part, lanes)
     return float(total(lanes))
 
 
@@ -78,12 +83,13 @@ def add_row(out: Array, i: int, factor: float, M: Array, k: int, width: int) -> 
         store(out, i, j, multiply_add(spread(factor), load(M, k, j), load(out, i, j)))
 
 
-@inlined
+@routine
 def solve(w: Array, G: int, X: int, n: int, width: int) -> bool:
     """Replace X by G⁻¹ X, for a symmetric n-by-n G and the first `width` columns of X. G is spoilt.
 
     Return False, and leave X spoilt too, unless G is positive definite.
     """
+    keep_compact()
     for k in range(n):
         if not w[G, k, k] > 0:
             return False
@@ -94,6 +100,7 @@ def solve(w: Array, G: int, X: int, n: int, width: int) -> bool:
 @routine
 def solve_general(w: Array, G: int, X: int, n: int) -> None:
     """Replace X by G⁻¹ X for any n-by-n G, with partial pivoting. G is spoilt."""
+    keep_compact()
     for k in range(n):
         best = k
         for i in range(k + 1, n):
@@ -123,6 +130,7 @@ def _clear_column(G: Array, X: Array, k: int, n: int, width: int) -> None:
 @routine
 def exceeds(w: Array, scratch: int, factor: float, G: int, level: float, n: int) -> bool:
     """Say whether every eigenvalue of `factor` times the symmetric n-by-n G is above `level`."""
+    keep_compact()
     add(w, scratch, ZERO, factor, G)
     for i in range(n):
         w[scratch, i, i] -= level
@@ -132,6 +140,7 @@ def exceeds(w: Array, scratch: int, factor: float, G: int, level: float, n: int)
 @allocating
 def solve_singular(w: Array, G: int, X: int, n: int, width: int) -> None:
     """Replace X by G⁺ X, with the pseudo-inverse of the plain estimator. G is spoilt."""
+    keep_compact()
     values, vectors = np.linalg.eigh(w[G, :n, :n])
     for j in range(width):
         for k in range(n):  # row 0 of G takes column j in the basis of eigenvectors

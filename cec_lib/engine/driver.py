@@ -31,7 +31,12 @@ class CompiledEngine:
         B = np.zeros((d_x, d_u)) if told.B is None else told.B
 
         scale = np.trace(told.R) / d_u
-        model = {riccati.EYE: np.eye(d_x), riccati.A: A, riccati.B: B, kernel.STABILIZER: told.stabilizer.T}
+        model = {
+            riccati.EYE: np.eye(max(d_x, d_u)),
+            riccati.A: A,
+            riccati.B: B,
+            kernel.STABILIZER: told.stabilizer.T,
+        }
         model |= {riccati.Q: told.Q / scale, riccati.R: told.R / scale}
         self.model = _workspace(kernel.MODEL_PLACES, max(d_x, d_u), model)
 

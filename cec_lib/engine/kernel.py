@@ -14,7 +14,7 @@ from .._tape import BLOW_UP, REASONS
 from ..controller import TIE
 from ..estimator import CUTOFF
 from . import riccati
-from .compiler import inlined, routine
+from .compiler import inlined, keep_compact, merged, routine
 from .dense import ZERO, add, add_row, exceeds, mul_t, solve, solve_singular, square_norm
 from .lanes import WIDTH, load, multiply_add, spread, store, total
 from .riccati import solve_riccati
@@ -63,6 +63,7 @@ def make_advance(stamp: str) -> Callable[..., Any]:
         tape: Any,
     ) -> int:
         """Take a step for each row of the noise. `due` marks the update times."""
+        keep_compact()
         c, s, rows, times = settings[0], state[0], data[ROWS], tape[0]
         for i in range(len(eta)):
             t, reason = start + i, START
@@ -137,7 +138,7 @@ def _gram_exceeds(c: Any, s: Any, data: Array, level: float) -> bool:
     return bool(s.floor >= level > 0)
 
 
-@routine
+@merged
 def _update_gain(c: Any, s: Any, model: Array, data: Array) -> None:
     """Fit the unknown matrices, and solve the Riccati equation for the fit."""
     regular = _gram_exceeds(c, s, data, 2 * CUTOFF * s.trace)
@@ -225,6 +226,7 @@ def _weighted(rows: Array, M: Array, n: int, width: int) -> float:
 
 @routine
 def _record(c: Any, s: Any, model: Array, rows: Array, reason: int, tape: Any) -> None:
+    keep_compact()
     _, x, u, regret, excess, adaptive, held_back, switch, K, A_hat, B_hat = tape
     row = s.row
     s.row += 1

@@ -8,7 +8,7 @@ step would change P by less than `TOLERANCE` (or by less than `STALLED`, once ro
 import math
 
 from .._inputs import Array
-from .compiler import inlined, routine
+from .compiler import inlined, keep_compact, merged, routine
 from .dense import ZERO, add, mul, mul_t, solve, solve_general, square_norm
 
 # Places in the workspace. The caller fills the first five; P and K hold the answer.
@@ -20,7 +20,7 @@ STALLED = 1e-6
 _DOUBLINGS = 34  # enough for any closed loop that is 1e-9 inside the unit circle
 
 
-@routine
+@merged
 def solve_riccati(w: Array, d_x: int, d_u: int, warm: bool) -> bool:
     """Set P and K, or return False. `warm` says that P holds the solution for a nearby model."""
     return (warm and _newton(w, d_u, 10)) or (_doubling(w, d_x, d_u) and _newton(w, d_u, 60))
@@ -29,6 +29,7 @@ def solve_riccati(w: Array, d_x: int, d_u: int, warm: bool) -> bool:
 @routine
 def _newton(w: Array, d_u: int, most_steps: int) -> bool:
     """Replace P by the cost matrix of its own greedy gain, until it stops changing."""
+    keep_compact()
     size, last = square_norm(w, P) + 1e-30, math.inf  # all sizes here are squared norms
     for _ in range(most_steps):
         mul(w, X, ZERO, P, B)
@@ -82,6 +83,7 @@ def _doubling(w: Array, d_x: int, d_u: int) -> bool:
     This is the structure-preserving doubling algorithm. A little is added to Q, since otherwise an unstable
     mode that costs nothing would be left unstable. Newton's method removes it again.
     """
+    keep_compact()
     G = STEP
     add(w, H, ZERO, 1.0, R)
     mul_t(w, X, ZERO, B, EYE)
