@@ -3,8 +3,9 @@
 The public interface is the names in ``__all__``, here and in the modules that it lists.
 """
 
-from . import plants, theory
+from . import baselines, plants, theory
 from .briefing import Briefing, Controller, Policy
+from .diagnosis import Diagnosis, diagnose, stabilizer_from_model
 from .lqr import LQRSolution, solve_lqr, solve_lyapunov
 from .policy import CEC
 from .run import DivergenceWarning, Run
@@ -17,6 +18,7 @@ __all__ = [
     "CEC",
     "Briefing",
     "Controller",
+    "Diagnosis",
     "DivergenceWarning",
     "LQRSolution",
     "Policy",
@@ -24,10 +26,13 @@ __all__ = [
     "Study",
     "Summary",
     "System",
+    "baselines",
+    "diagnose",
     "monte_carlo",
     "plants",
     "simulate",
     "solve_lqr",
     "solve_lyapunov",
+    "stabilizer_from_model",
     "theory",
 ]
