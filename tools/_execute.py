@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
@@ -49,18 +50,19 @@ def execute(notebook: NotebookNode, folder: Path, drive: bool = False) -> Report
 
     folder.mkdir(exist_ok=True)
     client.extra_arguments = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.hist_file=:memory:"]
+    # With no folders to search, the kernel is this Python and not one that the user has installed.
+    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
     with client.setup_kernel(cwd=str(folder)):
         evaluate(START_PROBE, "None")
         for index, cell in enumerate(notebook.cells):
             try:
                 client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
-            except CellExecutionError as error:
+                if cell.cell_type == "code":
+                    cell.outputs = stored(cell.outputs)
+            except (CellExecutionError, NotebookError) as error:
                 raise NotebookError(f"Cell {index + 1} failed. {_plain([str(error)])}") from None
         cost = evaluate("pass", f"{PROBE}.cost()")
         frames = evaluate("pass", f"{PROBE}.drive()") if drive else []
-    for index, cell in enumerate(notebook.cells):
-        if cell.cell_type == "code":
-            cell.outputs = [kept for output in cell.outputs for kept in _stored(output, index)]
     return Report(cost["seconds"], cost["megabytes"], frames)
 
 
@@ -69,17 +71,19 @@ def problems(frames: list[dict[str, Any]]) -> list[str]:
     return [f"Explorer {f['explorer']} at {f['settings']}: {f['problem']}" for f in frames if f["problem"]]
 
 
-def _stored(output: NotebookNode, index: int) -> list[NotebookNode]:
-    """An explorer is stored as its picture and a caption."""
+def stored(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """A cell's outputs as they are committed: an explorer becomes its picture and a caption."""
+    return [kept for output in outputs for kept in _stored(output)]
+
+
+def _stored(output: NotebookNode) -> list[NotebookNode]:
     if output.get("name") == "stderr":
         raise NotebookError(
-            f"Cell {index + 1} wrote to stderr. Mend the cause, or catch the warning and print it:\n{output.text}"
+            f"It wrote to stderr. Mend the cause, or catch the warning and print it:\n{output.text}"
         )
     if WIDGET_VIEW in output.get("data", {}):
         if output.data.get("text/plain"):  # an explorer's widgets have no text
-            raise NotebookError(
-                f"Cell {index + 1} shows a widget that cannot be stored. Use course.explorer."
-            )
+            raise NotebookError("It shows a widget that cannot be stored. Use course.explorer.")
         return []
     if "cec" not in output.get("metadata", {}):
         return [output]

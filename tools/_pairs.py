@@ -95,6 +95,10 @@ def find(names: Sequence[str] = (), root: Path = ROOT) -> list[Pair]:
     return [pair for pair in pairs if not names or any(_matches(pair, name) for name in names)]
 
 
+def notebooks(folders: Sequence[str] = (*FOLDERS, "exercises")) -> list[Path]:
+    return [path for folder in folders for path in sorted((ROOT / folder).glob("*.ipynb"))]
+
+
 def inputs(notebook: NotebookNode) -> list[tuple[str, str, dict[str, object]]]:
     """What an author wrote: each cell's type, text and metadata."""
     return [(cell.cell_type, cell.source, _authored(cell)) for cell in notebook.cells]
