@@ -8,7 +8,7 @@
 # to nearly the answer. You can take the exercises in any order.
 # There are [worked solutions](../solutions/01_regulator.ipynb), unless your teacher has held them back.
 #
-# Throughout, $x_{t+1} = A x_t + B u_t + \eta_t$ with standard normal noise $\eta_t$, a step costs
+# Throughout, $x_{t+1} = A x_t + B u_t + \eta_t$ with noise of covariance $I$ unless we say otherwise, a step costs
 # $x^\top Q x + u^\top R u$, and a gain is played as $u = Kx$.
 
 # %%
@@ -98,7 +98,8 @@ course.check("01-dear-input", {"closed_loop": closed_loop, "effort": effort})
 #
 # Between $-1$ and $1$ the derivative vanishes only at $l = 1/a = 2/3$, where $e = (a^2 - 1)/b^2 = 5$. A smaller gain
 # saves nothing: it lets the state wander, and a small gain times a large state is a large input. So an unstable plant
-# has a price that no choice of cost removes. The library agrees.
+# has a price that no choice of cost removes. The optimal controller mirrors
+# the unstable $a$ to $1/a$, and the library agrees.
 
 # %% tags=["worked"]
 for r in (1, 100, 10_000):
@@ -112,28 +113,29 @@ assert np.allclose([l, k**2 / (1 - l**2)], [2 / 3, effort], rtol=1e-3)
 #
 # *Core, 15 minutes.*
 #
-# Write `cost(A, B, Q, R, K)`, the long-run cost per step of $u = Kx$. All the arguments are two-dimensional arrays. Return
-# `np.inf` if $K$ does not stabilise the plant. Use NumPy or SciPy, but not `cec_lib`.
+# The lesson's noise had covariance $I$. Let it have any covariance $W$, and work out the long-run cost per step of
+# $u = Kx$. Write it as `cost(A, B, Q, R, K, W)`, whose arguments are all two-dimensional arrays. Return `np.inf` if $K$ does
+# not stabilise the plant. Use NumPy or SciPy, but not `cec_lib`.
 #
 # <details><summary>Hint 1</summary>
 #
-# There are three steps: test the closed loop $L$ for stability, solve a Lyapunov equation for $P_K$, and take a trace.
+# Each noise $\eta$ still causes a cost of $\eta^\top P(K)\,\eta$. What is the mean of that now?
 #
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# `np.linalg.eigvals` may return complex numbers. It is their moduli that must be below 1.
+# Test the closed loop $L$ for stability before anything else. `np.linalg.eigvals` may return complex numbers. It is their moduli that must be below 1.
 #
 # </details>
 # <details><summary>Hint 3</summary>
 #
-# Start from $P = 0$ and repeat $P \leftarrow Q + K^\top R K + L^\top P L$ a few thousand times.
+# Start from $P = 0$ and repeat $P \leftarrow Q + K^\top R K + L^\top P L$ a few thousand times. Then take $\operatorname{tr}(PW)$.
 #
 # </details>
 
 
 # %% nbgrader={"grade": false, "grade_id": "01-cost-of-a-gain-answer", "locked": false, "schema_version": 3, "solution": true}
-def cost(A, B, Q, R, K):
+def cost(A, B, Q, R, K, W):
     """Return the long-run cost per step of u = K x, or np.inf."""
     ### BEGIN SOLUTION
     L = A + B @ K
@@ -142,7 +144,7 @@ def cost(A, B, Q, R, K):
     P = Q + K.T @ R @ K
     for _ in range(60):  # each pass doubles the number of terms in the sum
         P, L = P + L.T @ P @ L, L @ L
-    return np.trace(P)
+    return np.trace(P @ W)
     ### END SOLUTION
 
 
@@ -150,7 +152,8 @@ def cost(A, B, Q, R, K):
 course.check("01-cost-of-a-gain", cost)
 
 # %% [markdown] tags=["worked"]
-# **Why.** The cost is $\operatorname{tr} P_K$, where $P_K = \sum_{s \ge 0} (L^s)^\top (Q + K^\top R K) L^s$. Adding one
+# **Why.** The mean of $\eta^\top P \eta = \operatorname{tr}(P \eta \eta^\top)$ is $\operatorname{tr}(PW)$. The matrix itself does not depend on
+# $W$, and so neither does the best gain. It is $P = \sum_{s \ge 0} (L^s)^\top (Q + K^\top R K) L^s$. Adding one
 # term at a time works, but is slow when $L$ is barely stable. If $P$ holds the first $n$ terms, then
 # $(L^n)^\top P L^n$ holds the next $n$. So the code above sums $2^{60}$ terms in 60 passes.
 #
@@ -226,14 +229,24 @@ if stepping:
 #
 # Multiplying out gives the shorter $P' = Q + A^\top P A + A^\top P B K$. The longer form is kinder to round-off: each of
 # its terms is positive semidefinite whatever the error in $K$, and that error enters only at second order.
+#
+# On the aircraft, looking 3 steps ahead costs more than looking 2. The matrices $P_n$ rise at every step, but nothing says that
+# their gains improve at every step. Only the limit is sure to be best.
+
+# %% tags=["worked"]
+P2 = riccati_step(plane.A, plane.B, plane.Q, plane.R, plane.Q)
+P3 = riccati_step(plane.A, plane.B, plane.Q, plane.R, P2)
+assert plane.cost(greedy_gain(plane.A, plane.B, plane.R, P2)) < plane.cost(
+    greedy_gain(plane.A, plane.B, plane.R, P3)
+)
 
 # %% [markdown]
 # ## Bug hunt: the Riccati iteration
 #
 # *Challenge, 20 minutes.*
 #
-# This function should repeat the Riccati step until $P$ settles, and return $P_\star$ and $K_\star$. It raises no error,
-# and it has **two** bugs. Mend them in place. Test it yourself, against `cec.solve_lqr`, before you run the check.
+# This function should repeat the Riccati step until $P$ settles, and return $P_\star$ and $K_\star$. It runs,
+# but it has **two** bugs. Mend them in place. Test it yourself, against `cec.solve_lqr`, before you run the check.
 #
 # <details><summary>Hint 1</summary>
 #
@@ -242,7 +255,7 @@ if stepping:
 # </details>
 # <details><summary>Hint 2</summary>
 #
-# A longer horizon never costs less. So what is the sign of `P - earlier`?
+# A longer horizon never costs less. So what is the sign of `P - earlier`, for a scalar plant?
 #
 # </details>
 # <details><summary>Hint 3</summary>

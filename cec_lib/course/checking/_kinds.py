@@ -64,7 +64,7 @@ class Function(Check):
         _require_function(answer, list(cases[0]))
         results = [_call(answer, case) for case in cases]
         for found, _ in results:
-            if isinstance(found, Exception) and unwritten(found):
+            if isinstance(found, BaseException) and unwritten(found):
                 raise found
         for case, (found, changed) in zip(cases, results, strict=True):
             if wrong := self._fault(case, found, changed):
@@ -76,7 +76,7 @@ class Function(Check):
                 raise Wrong(f"{wrong.message}\n{self.otherwise}".strip(), wrong.detail)
 
     def _fault(self, case: Case, found: Any, changed: list[str]) -> Wrong | None:
-        if isinstance(found, Exception):
+        if isinstance(found, BaseException):
             message, line = explain(found)
             return Wrong(message, f"{line}\n\n{show(case)}".lstrip("\n"))
         shown = dict(case)
@@ -97,14 +97,14 @@ class Function(Check):
         """Say whether `other` gives these results and errors. Errors alone do not identify a mistake."""
         for case, (found, changed) in zip(cases, results, strict=True):
             theirs, they_changed = _call(other, case)
-            if isinstance(found, Exception) or isinstance(theirs, Exception):
+            if isinstance(found, BaseException) or isinstance(theirs, BaseException):
                 if type(found) is not type(theirs):
                     return False
             elif difference(found, theirs, self.rtol, self.atol):
                 return False
             if changed != they_changed and not self.in_place:
                 return False
-        return other is self.starter or not all(isinstance(found, Exception) for found, _ in results)
+        return other is self.starter or not all(isinstance(found, BaseException) for found, _ in results)
 
 
 @dataclass(frozen=True)
@@ -210,7 +210,7 @@ def _call(function: Code, case: Case) -> tuple[Any, list[str]]:
     arguments = copy.deepcopy(case)
     try:
         result = function(*arguments.values())
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return error, []
     return result, [name for name in case if _changed(arguments[name], case[name])]
 

@@ -29,7 +29,8 @@ def _definite(rng: np.random.Generator, d: int) -> Array:
 
 def _gains(rng: np.random.Generator) -> Iterator[Case]:
     for plant in _plants(rng):
-        yield plant | {"K": solve_lqr(plant["A"], plant["B"], 1, 3).K.round(2)}
+        K = solve_lqr(plant["A"], plant["B"], 1, 3).K.round(2)
+        yield plant | {"K": K, "W": _definite(rng, K.shape[1])}
     costs = {"B": np.array([[0.0], [2.0]]), "Q": np.diag([1.0, 2.0]), "R": np.array([[3.0]])}
     for A in (
         [[0.5, 3.0], [0.0, 0.7]],  # stable, with a norm above 1
@@ -37,23 +38,23 @@ def _gains(rng: np.random.Generator) -> Iterator[Case]:
         [[-1.3, 0.1], [0.0, 0.5]],  # unstable through a negative eigenvalue
         [[0.6, 1.0], [-1.0, 0.8]],  # and through a complex pair
     ):
-        yield {"A": np.array(A)} | costs | {"K": np.array([[0.0, -0.1]])}
+        yield {"A": np.array(A)} | costs | {"K": np.array([[0.0, -0.1]]), "W": np.diag([2.0, 0.5])}
 
 
-def _cost(A: Array, B: Array, Q: Array, R: Array, K: Array) -> float:
+def _cost(A: Array, B: Array, Q: Array, R: Array, K: Array, W: Array) -> float:
     L = A + B @ K
-    return float(np.trace(solve_lyapunov(L, Q + K.T @ R @ K))) if spectral_radius(L) < 1 else math.inf
+    return float(np.trace(solve_lyapunov(L, Q + K.T @ R @ K) @ W)) if spectral_radius(L) < 1 else math.inf
 
 
 def _cost_judged_by(size: Any) -> Any:
     """Return a cost that solves the equation, whatever it means, if `size` of the closed loop is below 1."""
 
-    def cost(A: Array, B: Array, Q: Array, R: Array, K: Array) -> float:
+    def cost(A: Array, B: Array, Q: Array, R: Array, K: Array, W: Array) -> float:
         L = A + B @ K
         if size(L) >= 1:
             return math.inf
         flat = np.linalg.solve(np.eye(L.size) - np.kron(L.T, L.T), (Q + K.T @ R @ K).ravel())
-        return float(np.trace(flat.reshape(L.shape)))
+        return float(np.trace(flat.reshape(L.shape) @ W))
 
     return cost
 
@@ -158,14 +159,25 @@ EXERCISES: dict[str, Check] = {
         _gains,
         {
             "The sign of K is wrong: we play u = Kx, so the closed loop is A + BK.": (
-                lambda A, B, Q, R, K: _cost(A, B, Q, R, -K)
+                lambda A, B, Q, R, K, W: _cost(A, B, Q, R, -K, W)
             ),
             "The input is not being paid for. A step costs xᵀ(Q + KᵀRK)x.": (
-                lambda A, B, Q, R, K: _cost(A, B, Q, 0 * R, K)
+                lambda A, B, Q, R, K, W: _cost(A, B, Q, 0 * R, K, W)
             ),
-            "R is missing: the input costs xᵀKᵀRKx.": lambda A, B, Q, R, K: _cost(A, B, Q, np.eye(len(R)), K),
+            "R is missing: the input costs xᵀKᵀRKx.": lambda A, B, Q, R, K, W: _cost(
+                A, B, Q, np.eye(len(R)), K, W
+            ),
+            "W is missing. A noise η costs ηᵀPη, whose mean is tr P only when W = I.": (
+                lambda A, B, Q, R, K, W: _cost(A, B, Q, R, K, np.eye(len(W)))
+            ),
+            "Only the diagonal of W counts in your result. Did you write `P * W` for `P @ W`?": (
+                lambda A, B, Q, R, K, W: _cost(A, B, Q, R, K, np.diag(np.diag(W)))
+            ),
+            "W is a covariance, not a standard deviation: it enters once, not squared.": (
+                lambda A, B, Q, R, K, W: _cost(A, B, Q, R, K, W @ W)
+            ),
             "You solved the transposed equation, P = LPLᵀ + ..., as SciPy does. The cost needs LᵀPL.": (
-                lambda A, B, Q, R, K: _cost((A + B @ K).T, 0 * B, Q, R, K)
+                lambda A, B, Q, R, K, W: _cost((A + B @ K).T, 0 * B, Q, R, K, W)
             ),
             "An unstable loop costs `np.inf`. The equation may have a solution, but it is not a cost.": (
                 _cost_judged_by(lambda L: 0)

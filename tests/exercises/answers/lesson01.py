@@ -8,20 +8,20 @@ def radius(L):
     return max(abs(np.linalg.eigvals(L)))
 
 
-def cost_with(size=radius, sign=1, transpose=np.transpose):
-    def cost(A, B, Q, R, K):
+def cost_with(size=radius, sign=1, transpose=np.transpose, weigh=np.matmul):
+    def cost(A, B, Q, R, K, W):
         L = A + sign * B @ K
         if size(L) >= 1:
             return np.inf
-        return np.trace(scipy.linalg.solve_discrete_lyapunov(transpose(L), Q + K.T @ R @ K))
+        return np.trace(weigh(scipy.linalg.solve_discrete_lyapunov(transpose(L), Q + K.T @ R @ K), W))
 
     return cost
 
 
-def cost_by_covariance(A, B, Q, R, K):
+def cost_by_covariance(A, B, Q, R, K, W):
     L, covariance = A + B @ K, np.eye(len(A))
     for _ in range(500):
-        covariance = L @ covariance @ L.T + np.eye(len(A))
+        covariance = L @ covariance @ L.T + W
     return np.sum((Q + K.T @ R @ K) * covariance) if radius(L) < 1 else float("inf")
 
 
@@ -84,6 +84,9 @@ WRONG = {
         ({"closed_loop": "c", "effort": 1.25}, "left out b"),
     ],
     "01-cost-of-a-gain": [
+        (cost_with(weigh=lambda P, W: P), "W is missing"),
+        (cost_with(weigh=np.multiply), "Only the diagonal"),
+        (cost_with(weigh=lambda P, W: W @ P @ W), "not a standard deviation"),
         (cost_with(sign=-1), "sign of K"),
         (cost_with(transpose=np.array), "transposed equation"),
         (cost_with(size=lambda L: 0), "not a cost"),

@@ -1,0 +1,203 @@
+"""What every exercise gets for free, tried on small checks made here."""
+
+import sys
+import warnings
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import cec_lib as cec
+from cec_lib import course
+from cec_lib.course.checking import _feedback
+from cec_lib.course.checking._kinds import Behaviour, Choice, Function, Parts, Value, difference
+
+SOLVED = {"lowest": -5, "highest": -1}
+
+
+@pytest.fixture(autouse=True)
+def fresh_kernel(monkeypatch):
+    monkeypatch.setattr(_feedback, "_latest", {})
+    monkeypatch.delenv("NBGRADER_EXECUTION", raising=False)
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: None))
+
+
+def cases(rng):
+    for d in (2, 3):
+        yield {"M": rng.normal(size=(d, d)), "N": rng.normal(size=(d, d))}
+
+
+SUM = Function(lambda M, N: M + N, cases, {"That is the difference.": lambda M, N: M - N})
+
+
+def adds_in_place(M, N):
+    M += N
+    return M
+
+
+def forgets_to_return(M, N):
+    M + N
+
+
+def fails_inside_numpy(M, N):
+    return np.linalg.inv(0 * M)
+
+
+def blank(*_):
+    raise NotImplementedError()
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (forgets_to_return, "`return` missing"),
+        (lambda M, N: (M + N).ravel(), "shape (2, 2), but has shape (4,)"),
+        (lambda M, N: -M - N, "wrong sign"),
+        (lambda M, N: (M + N).T, "transpose"),
+        (lambda M, N: np.sqrt(M - 9), "NaN"),
+        (lambda M, N: M / 0, "infinite"),
+        (lambda M, N: "M + N", "this str is not"),
+        (lambda M, N: [M, N[0]], "this list is not"),
+        (lambda M, N: N - M - 2 * N + 2 * M, "the difference"),
+        (lambda M, N: M[:2, :2] + N[:2, :2], "shape (3, 3)"),
+        (lambda M, N: M * N, "expected = [["),
+        (adds_in_place, "changes its argument `M`"),
+        (fails_inside_numpy, "in fails_inside_numpy:\n    return np.linalg.inv(0 * M)"),
+        (lambda M, N: sys.exit(), "SystemExit"),
+        (lambda M: M, "arguments `(M, N)`"),
+        (np.eye(2), "no brackets"),
+    ],
+)
+def test_a_wrong_function_is_diagnosed(answer, words):
+    verdict = SUM.judge(answer)
+    assert verdict.status == "not yet right"
+    assert words in verdict.message + verdict.detail
+
+
+def test_a_right_function_may_rename_its_arguments_return_lists_and_warn():
+    def chatty(first, second, spare=None):
+        warnings.warn("Under nbgrader this would cost the points.", stacklevel=1)
+        return (first + second).tolist()
+
+    with warnings.catch_warnings(record=True) as caught:
+        assert SUM.judge(chatty)
+    assert not caught
+    assert Function(SUM.reference, cases, in_place=True).judge(adds_in_place)
+
+
+def test_a_property_accepts_any_result_that_has_it():
+    def accept(found, M, N):
+        return None if np.allclose(found @ found.T, M @ M.T) else "That is not a root."
+
+    root = Function(lambda M, N: M, cases, accept=accept)
+    assert root.judge(lambda M, N: np.linalg.cholesky(M @ M.T))
+    assert root.judge(lambda M, N: N).message == "That is not a root."
+    assert "`return`" in root.judge(forgets_to_return).message
+
+
+def test_a_bug_hunt_is_attempted_once_its_behaviour_changes():
+    hunt = Function(SUM.reference, cases, starter=adds_in_place)
+    assert hunt.judge(adds_in_place).status == "not attempted"
+    assert hunt.judge(lambda M, N: M - N).status == "not yet right"
+    assert hunt.judge(np.add)
+
+
+@pytest.mark.parametrize(
+    ("found", "expected", "words"),
+    [
+        ((2, 1), (1, 2), "wrong order"),
+        (1, (1, 2), "2 values"),
+        ((1, -2), (1, 2), "Value 2 of 2 has the wrong sign"),
+        ({"K": 1}, {"P": 1}, "keys 'P'"),
+        (1e300, np.inf, "not right"),
+        (1 + 1j, 1, "not right"),
+        (False, True, "not right"),
+        ([1, 2], 1, "single value"),
+        (0, None, "not right"),
+    ],
+)
+def test_differences(found, expected, words):
+    assert words in difference(found, expected)
+    assert difference(expected, expected) is None
+
+
+def test_a_value_takes_three_digits_and_is_not_given_away():
+    value = Value(lambda: np.array([[np.pi, 1]]), otherwise="Think of a circle.")
+    assert value.judge([3.14, 1])
+    assert "close" in value.judge([3.1, 1]).message
+    assert value.judge([7, 1]).message == "Your answer is not right. Think of a circle."
+    assert not value.judge([7, 1]).detail
+    for untouched in (..., None, [3.14, ...], np.array([[..., ...]])):
+        assert value.judge(untouched).status == "not attempted"
+
+
+def test_a_choice_lists_its_options():
+    choice = Choice(2, {0.5: "Too small.", 4: "Too large."})
+    assert choice.judge(2.0) and choice.judge("2")
+    assert choice.judge(0.5).message == "Too small."
+    assert choice.judge([2, 4]).message == "Answer with one of 0.5, 2, 4."
+
+
+def test_parts_report_one_by_one():
+    parts = Parts(one=Value(1), total=SUM)
+    assert parts.judge({"one": ..., "total": blank}).status == "not attempted"
+    half = parts.judge({"one": 1, "total": blank})
+    assert half.status == "not yet right"
+    assert half.message.startswith("`one`: Right.\n`total`: Replace")
+
+
+def test_a_policy_that_fails_inside_simulate_is_shown_its_own_line():
+    def policy(act):
+        return SimpleNamespace(start=lambda briefing: SimpleNamespace(act=act))
+
+    def divides(x):
+        return 1 / 0
+
+    runs = Behaviour(lambda answer: cec.simulate(cec.plants.scalar(), answer, 5))
+    assert runs.judge(policy(lambda x: -x))
+    assert runs.judge(policy(blank)).status == "not attempted"
+    assert "return 1 / 0" in runs.judge(policy(divides)).detail
+
+
+@pytest.mark.parametrize(
+    "name", [name for lesson in _feedback.lessons() for name in _feedback.exercises(lesson)]
+)
+def test_no_check_raises_or_passes_on_nonsense(name):
+    for nonsense in (None, "what?", object(), [[1], [2, 3]], {}, np.nan, lambda *_: 0.123, ...):
+        assert not course.check(name, nonsense)
+
+
+def test_a_mistyped_id_gets_a_suggestion(capsys):
+    assert not course.check("1-stable-gains", SOLVED)
+    assert "Did you mean `01-stable-gains`?" in capsys.readouterr().out
+
+
+def test_under_nbgrader_only_a_pass_does_not_raise(monkeypatch):
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    assert course.check("01-stable-gains", SOLVED)
+    for answer in (..., SOLVED | {"lowest": 0}):
+        with pytest.raises(AssertionError, match="01-stable-gains: not"):
+            course.check("01-stable-gains", answer)
+
+
+def test_progress_follows_the_latest_check(capsys):
+    course.check("01-stable-gains", SOLVED)
+    course.progress(1)
+    assert "1 of 5 solved" in capsys.readouterr().out
+    course.check("01-stable-gains", SOLVED | {"lowest": 0})
+    course.progress(1)
+    assert (
+        "0 of 5 solved\n✗ 01-stable-gains: not yet right\n○ 01-dear-input: not checked"
+        in capsys.readouterr().out
+    )
+    with pytest.raises(ValueError, match="no exercises for lesson 99"):
+        course.progress(99)
+
+
+def test_a_notebook_gets_escaped_html_and_plain_text(monkeypatch):
+    shown = []
+    shell = SimpleNamespace(display_pub=SimpleNamespace(publish=shown.append))
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    course.check("01-riccati-iteration", lambda A, B, Q, R: {}["<b>"])
+    assert "KeyError: '<b>'" in shown[0]["text/plain"]
+    assert "<b>" not in shown[0]["text/html"] and "&lt;b&gt;" in shown[0]["text/html"]

@@ -1,0 +1,92 @@
+"""The path in docs/grading.md, from its own configuration and commands down to the exported marks."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tools._pairs import ROOT
+
+NAME = "01_regulator.ipynb"
+PAGE = (ROOT / "docs" / "grading.md").read_text(encoding="utf-8")
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def by_id(notebook):
+    return {cell.metadata.nbgrader.grade_id: cell for cell in notebook.cells if "nbgrader" in cell.metadata}
+
+
+def submit(folder, student, notebook, sources):
+    for name, source in sources.items():
+        by_id(notebook)[name].source = source
+    target = folder / "submitted" / student / "week1"
+    target.mkdir(parents=True)
+    nbformat.write(notebook, target / NAME)
+
+
+@pytest.fixture(scope="module")
+def graded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("class")
+    (folder / "nbgrader_config.py").write_text(
+        re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], encoding="utf-8"
+    )
+    (folder / "source" / "week1").mkdir(parents=True)
+    shutil.copy(ROOT / "solutions" / NAME, folder / "source" / "week1")
+
+    def run(command):
+        done = subprocess.run(
+            [sys.executable, "-m", *command.split()],
+            cwd=folder,
+            env=os.environ | {"PYTHONUTF8": "1"},
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert done.returncode == 0, done.stderr
+
+    generate, *later = re.findall(r"^nbgrader \w+ .*$", PAGE, re.MULTILINE)
+    run(generate)
+    master = by_id(read(ROOT / "solutions" / NAME))
+    right = {name: cell.source for name, cell in master.items() if name.endswith("-answer")}
+    half = {
+        "01-dear-input-answer": right["01-dear-input-answer"],
+        "01-riccati-iteration-answer": right["01-riccati-iteration-answer"],
+        "01-stable-gains-answer": "lowest, highest = 1, 5",
+        "01-stable-gains": "",  # emptying a check earns nothing
+        "01-cost-of-a-gain-answer": "def cost(A, B, Q, R, K, W):\n    return undefined",
+    }
+    submit(folder, "blank", read(ROOT / "exercises" / NAME), {})
+    submit(folder, "half", read(ROOT / "exercises" / NAME), half)
+    submit(folder, "complete", read(folder / "release" / "week1" / NAME), right)
+    for command in later:
+        run(command)
+    return folder
+
+
+def test_the_exported_marks(graded):
+    with (graded / "grades.csv").open(encoding="utf-8", newline="") as file:
+        marks = {
+            row["student_id"]: (float(row["score"]), float(row["max_score"])) for row in csv.DictReader(file)
+        }
+    assert marks == {"blank": (0, 10), "half": (5, 10), "complete": (10, 10)}
+
+
+def test_nbgrader_releases_the_same_cells_as_ours(graded):
+    released, ours = read(graded / "release" / "week1" / NAME), read(ROOT / "exercises" / NAME)
+    assert [cell.source for cell in released.cells] == [cell.source for cell in ours.cells]
+
+
+def test_the_graded_notebook_keeps_the_feedback(graded):
+    cells = by_id(read(graded / "autograded" / "half" / "week1" / NAME))
+    assert "u = -kx" in cells["01-stable-gains"].outputs[0].data["text/plain"]
+    assert (
+        "line 2, in cost:\n    return undefined" in cells["01-cost-of-a-gain"].outputs[0].data["text/plain"]
+    )
+    assert "not attempted" in cells["01-riccati-step"].outputs[0].data["text/plain"]
