@@ -49,6 +49,8 @@ def _slug(link: re.Match[str]) -> str:
 def adapt_notebook(path: Path) -> nbformat.NotebookNode:
     """The notebook as Sphinx wants it. Sphinx takes one alt text a cell, so each figure gets a cell."""
     notebook = nbformat.read(path, as_version=4)
+    if path.parent.name == "solutions":  # or it would share its title with the exercises
+        notebook.cells[0].source = re.sub(r"\A# .*", r"\g<0> (solved)", notebook.cells[0].source)
     cells = []
     for cell in notebook.cells:
         cells.append(cell)
@@ -89,9 +91,7 @@ def gather(root: Path, source: Path) -> None:
             shutil.copy(root / name, page)
     (source / "api").mkdir()
     for module in filter(find_spec, MODULES):
-        text = (
-            f"{module}\n{'=' * len(module)}\n\n.. automodule:: {module}\n   :members:\n   :undoc-members:\n"
-        )
+        text = f"{module}\n{'=' * len(module)}\n\n.. automodule:: {module}\n   :members:\n"
         (source / "api" / f"{module}.rst").write_text(text, encoding="utf-8")
 
 

@@ -76,6 +76,8 @@ def _split(words: list[str]) -> tuple[list[str], list[str]]:
 def _takes_value(word: str) -> bool:
     if not word.startswith("-") or "=" in word:
         return False
+    if word in {"--port", "--ip"}:
+        return True
     from jupyter_server.serverapp import flags as switches  # slow to import, and seldom needed
     from jupyterlab.labapp import LabApp
 

@@ -1,7 +1,6 @@
 """Sphinx settings. Build with `python -m tools.site`, which gathers the pages first."""
 
 project = html_title = "Learning to control"
-language = "en_GB"
 extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
@@ -21,7 +20,6 @@ myst_dmath_double_inline = True
 myst_dmath_allow_labels = False
 myst_heading_anchors = 4
 suppress_warnings = ["myst.strikethrough"]  # says only that a PDF would lack it
-smartquotes = False  # keeps the two hyphens of a flag
 
 default_role = "code"
 autodoc_member_order = "bysource"
