@@ -16,10 +16,12 @@ from typing import Any
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, sync_playwright
 
+from tools._pairs import ROOT
+
 SCREEN = {"width": 1280, "height": 720}
 PANEL = "jupyterapp.shell.currentWidget"
 _IDLE = f"{PANEL}.sessionContext.session?.kernel?.status === 'idle'"
-_PATIENCE = 300  # seconds; a first run compiles the engine
+_PATIENCE = 90  # seconds for any one wait; running cells have no limit
 _SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/docmanager-extension/plugin": {"autosave": False},
@@ -121,6 +123,9 @@ def _start_server(home: Path, token: str, log: Any) -> subprocess.Popen[bytes]:
         file = home / "settings" / f"{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values), encoding="utf-8")
+    overrides = home / "config" / "labconfig" / "default_setting_overrides.d"
+    overrides.mkdir(parents=True)
+    shutil.copy(ROOT / "cec_lib" / "course" / "shortcuts.json", overrides)  # as an installation does
     folders = {
         "JUPYTER_CONFIG_DIR": "config",
         "JUPYTER_DATA_DIR": "data",
