@@ -1,0 +1,234 @@
+"""Checks for the exercises on least squares."""
+
+import copy
+import pickle
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._inputs import Array
+from ._kinds import Behaviour, Check, Function, Parts, Value, Wrong, difference, show
+
+_Cases = Iterator[dict[str, Any]]
+_Pair = tuple[Array, Array]
+_SCENARIOS = {"B": "B known", "A": "A known", None: "neither matrix known"}
+
+
+def _regressors(rng: np.random.Generator) -> _Cases:
+    yield {"y": np.array([[1.0, -1.0], [2.0, -1.0], [-1.0, 1.0]])}
+    for t, d in [(8, 1), (12, 3), (40, 4)]:
+        yield {"y": (rng.normal(size=(t, d)) @ rng.normal(size=(d, d)) + 0.5).round(1)}
+
+
+def _error_bars(y: Array, average: bool = False, sliced: bool = False) -> Array:
+    gram = y.T @ y / (len(y) if average else 1)
+    return np.asarray(np.sqrt(1 / np.diag(gram) if sliced else np.diag(np.linalg.inv(gram))))
+
+
+def _plant(rng: np.random.Generator, d_x: int, d_u: int, gain: Array) -> _Pair:
+    """Return a lopsided (A, B) that `gain` stabilises."""
+    L, B = rng.normal(size=(d_x, d_x)), rng.normal(size=(d_x, d_u)).round(1)
+    return np.asarray(0.7 * L / np.linalg.norm(L, 2) - B @ gain).round(2), B
+
+
+def _feedback_loops(rng: np.random.Generator) -> _Cases:
+    yield {"A": np.array([[1.5]]), "B": np.array([[0.5]]), "K": np.array([[-2.0]])}
+    for d_x, d_u in [(2, 2), (3, 2), (2, 3)]:
+        K = rng.normal(size=(d_u, d_x)).round(1)
+        A, B = _plant(rng, d_x, d_u, K)
+        yield {"A": A, "B": B, "K": K}
+
+
+def _blind_fit(A: Array, B: Array, K: Array) -> _Pair:
+    theta = (A + B @ K) @ np.linalg.pinv(np.vstack([np.eye(len(A)), K]))
+    return theta[:, : len(A)], theta[:, len(A) :]
+
+
+def _blind_fit_from_the_left(A: Array, B: Array, K: Array) -> _Pair:
+    X = np.linalg.solve(np.eye(len(A)) + K.T @ K, A + B @ K)
+    return X, X @ K.T
+
+
+def _regression(x: Array, u: Array, told: dict[str, Array]) -> _Pair:
+    """Return the regressors and the targets of all the steps in a record."""
+    if "B" in told:
+        return x[:-1], x[1:] - u @ told["B"].T
+    if "A" in told:
+        return u, x[1:] - x[:-1] @ told["A"].T
+    return np.hstack([x[:-1], u]), x[1:]
+
+
+def _batch(y: Array, w: Array, told: dict[str, Array]) -> _Pair:
+    theta, d_x = w.T @ np.linalg.pinv(y).T if len(y) else w.T @ y, w.shape[1]
+    return told.get("A", theta[:, :d_x]), told.get("B", theta[:, d_x:] if not told else theta)
+
+
+def _estimator_mistake(found: Any, x: Array, u: Array, told: dict[str, Array]) -> str | None:
+    """Name the mistake that would give this estimate after the last step of a record."""
+    y, w = _regression(x, u, told)
+    if "B" in told:
+        window = "your estimate leaves out the newest step. Only the other two scenarios stop at t-2."
+        wrong = {window: (y[:-1], w[:-1])}
+        target, used = "x_next - B u", len(y)
+    else:
+        window = (
+            "your estimate uses the newest step, but must stop at t-2. If you keep an older copy of the "
+            "sums, check that `+=` does not change it too."
+        )
+        wrong = {window: (y, w), "your estimate is one step too old: it stops at t-3.": (y[:-2], w[:-2])}
+        target, used = "x_next - A x", len(y) - 1
+    wrong[f"the target is {target}. Take away what the known matrix explains."] = y[:used], x[1:][:used]
+    for message, data in wrong.items():
+        if difference(found, _batch(*data, told), 1e-5) is None:
+            return message
+    return None
+
+
+def _follow(answer: Any, known: str | None, d_x: int, d_u: int, times: range) -> None:
+    """Feed one record to a new estimator, and ask for its results at each of `times`."""
+    rng = np.random.default_rng([d_x, d_u])
+    A, B = _plant(rng, d_x, d_u, np.full((d_u, d_x), 0.1))
+    told = {name: matrix for name, matrix in {"A": A, "B": B}.items() if name == known}
+    x, u = np.zeros((times[-1] + 1, d_x)), rng.normal(size=(times[-1], d_u)).round(1)
+    estimator = answer(d_x, d_u, **copy.deepcopy(told))
+    for t in range(times[-1] + 1):
+        if t:
+            x[t] = (A @ x[t - 1] + B @ u[t - 1] + rng.normal(size=d_x)).round(1)
+            estimator.observe(x[t - 1].copy(), u[t - 1].copy(), x[t].copy())
+        if t not in times:
+            continue
+        y, w = _regression(x[: t + 1], u[:t], told)
+        used = t if known == "B" else max(t - 1, 0)
+        where = f"With {_SCENARIOS[known]}, at t = {t}"
+        record = told | {"x": x[: t + 1], "u": u[:t]}
+        found, expected = estimator.estimate(), _batch(y[:used], w[:used], told)
+        if problem := difference(found, expected, 1e-5):
+            mistake = _estimator_mistake(found, x[: t + 1], u[:t], told) if used > d_x + d_u else None
+            message = f"{where}, {mistake}" if mistake else f"{where}, `estimate()` is wrong. {problem}"
+            raise Wrong(message, show(record | {"expected": expected, "found": found}))
+        if not hasattr(estimator, "gram"):
+            raise Wrong("Keep the Gram matrix as `self.gram`, so that the excitation test can read it.")
+        if difference(estimator.gram, y.T @ y):
+            raise Wrong(
+                f"{where}, `gram` must be the sum of y yᵀ over all the steps so far, the newest included.",
+                show(record | {"expected": y.T @ y, "found": estimator.gram}),
+            )
+
+
+def _stored_bytes(estimator: Any) -> int:
+    """Measure the arrays and containers that an object holds."""
+    size = 0
+    for value in getattr(estimator, "__dict__", {}).values():
+        try:
+            size += len(pickle.dumps(value))
+        except (pickle.PicklingError, AttributeError, TypeError):  # a function, say, which holds no record
+            continue
+    return size
+
+
+def _running_estimator(answer: Any) -> None:
+    if not callable(answer):
+        raise Wrong("Hand in the class itself: its name, with no brackets after it.")
+    for known in _SCENARIOS:
+        _follow(answer, known, 1, 1, range(5, 6))
+        _follow(answer, known, 3, 2, range(9, 20, 5))
+    for known in _SCENARIOS:
+        try:
+            _follow(answer, known, 2, 3, range(9))
+        except np.linalg.LinAlgError:
+            raise Wrong("In the first steps the Gram matrix is singular. Use the pseudo-inverse.") from None
+
+    estimator, sizes = answer(2, 1), []
+    for steps in np.random.default_rng(0).normal(size=(2, 200, 5)):
+        for step in steps:
+            estimator.observe(step[:2], step[2:3], step[3:])
+        sizes.append(_stored_bytes(estimator))
+    if sizes[1] > sizes[0] + 1000:
+        raise Wrong("The estimates are right, but the memory grows with t. Keep sums, and not the steps.")
+
+
+def _updates(rng: np.random.Generator) -> _Cases:
+    yield {
+        "theta": np.array([[1.0]]),
+        "inverse": np.array([[0.5]]),
+        "y": np.full(1, 2.0),
+        "w": np.full(1, 5.0),
+    }
+    for d_x, d in [(2, 2), (2, 3), (3, 5)]:
+        root = rng.normal(size=(d, d)).round(1)
+        theta, y, w = (rng.normal(size=shape).round(1) for shape in [(d_x, d), (d,), (d_x,)])
+        yield {"theta": theta, "inverse": root @ root.T + np.eye(d), "y": y, "w": w}
+
+
+def _update(theta: Array, inverse: Array, y: Array, w: Array) -> _Pair:
+    gram = np.linalg.inv(inverse)
+    new = np.linalg.inv(gram + np.outer(y, y))
+    return (theta @ gram + np.outer(w, y)) @ new, new
+
+
+def _update_with_old_step(theta: Array, inverse: Array, y: Array, w: Array) -> _Pair:
+    return theta + np.outer(w - theta @ y, inverse @ y), _update(theta, inverse, y, w)[1]
+
+
+def _update_with_target(theta: Array, inverse: Array, y: Array, w: Array) -> _Pair:
+    new = _update(theta, inverse, y, w)[1]
+    return theta + np.outer(w, new @ y), new
+
+
+EXERCISES: dict[str, Check] = {
+    "02-halving-the-error": Parts(
+        b_known=Value(
+            4,
+            {"That halves the squared error. To halve the error, its square must fall by 4.": 2},
+            otherwise="The squared error falls as 1/t.",
+        ),
+        neither_known=Value(
+            16,
+            {
+                "That halves the squared error, which falls as 1/√t. It must fall by 4.": 4,
+                "A slower rate needs a longer run. Solve 1/√factor = 1/4.": 2,
+            },
+            otherwise="The squared error falls as 1/√t.",
+        ),
+    ),
+    "02-error-bars": Function(
+        _error_bars,
+        _regressors,
+        {
+            "One bug is left. These bars ignore that the regressors move together: invert the whole matrix, "
+            "and take the diagonal afterwards.": partial(_error_bars, sliced=True),
+            "One bug is left. These bars do not shrink with more data: the Gram matrix is a sum, and not an "
+            "average.": partial(_error_bars, average=True),
+            "These are variances. A standard error is the square root.": lambda y: _error_bars(y) ** 2,
+        },
+        starter=partial(_error_bars, average=True, sliced=True),
+    ),
+    "02-blind-fit": Function(
+        _blind_fit,
+        _feedback_loops,
+        {
+            "That is the truth, which the data cannot single out. They reveal only A + BK.": (
+                lambda A, B, K: (A, B)
+            ),
+            "That pair fits the data, but it is not the smallest that does. Share the closed loop between "
+            "both blocks.": lambda A, B, K: (A + B @ K, 0 * B),
+            "The inverse is on the wrong side: X (I + KᵀK) = L, so it multiplies L from the right.": (
+                _blind_fit_from_the_left
+            ),
+            "We play u = +Kx, so the closed loop is A + BK.": lambda A, B, K: _blind_fit(A, -B, K),
+        },
+    ),
+    "02-running-estimator": Behaviour(_running_estimator),
+    "02-recursive-update": Function(
+        _update,
+        _updates,
+        {
+            "The inverse is right, but the estimate steps too far. Its step uses the new inverse, and not "
+            "the old one.": _update_with_old_step,
+            "The inverse is right. The estimate must move by its miss, w - Θy, and not by the whole "
+            "target.": _update_with_target,
+        },
+    ),
+}

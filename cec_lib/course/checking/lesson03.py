@@ -1,0 +1,198 @@
+"""Checks for the exercises on excitation."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..._inputs import Array
+from ...lqr import solve_lyapunov
+from ._kinds import Check, Function, Parts, Value
+
+_Cases = Iterator[dict[str, Any]]
+
+
+def _grams(rng: np.random.Generator) -> _Cases:
+    yield {"gram": np.array([[50.0, -50.0], [-50.0, 50.0]]), "t": 16, "known": None}
+    for known, smallest in product((None, "A", "B"), (1.0, 1.9, 2.1, 3.9, 4.1)):
+        yield {"gram": np.array([[30 + smallest, 30], [30, 30 + smallest]]), "t": 16, "known": known}
+    yield {"gram": np.diag([9.0, 3.0]), "t": 16, "known": "A"}
+    yield {"gram": np.diag([9.0, 1.0]), "t": 1, "known": None}  # exactly on the threshold
+    for (known, power), t, ratio in product([(None, 0.25), ("A", 0.5)], (7, 5000), (0.97, 1.03)):
+        axes = np.linalg.qr(rng.normal(size=(3, 3)))[0]
+        yield {"gram": axes * [ratio * t**power, 2 * t, 5 * t] @ axes.T, "t": t, "known": known}
+
+
+def _excited(
+    gram: Array,
+    t: int,
+    known: str | None,
+    size: Callable[[Array], Any] = lambda gram: np.linalg.eigvalsh(gram)[0],
+    powers: tuple[float, float] = (0.25, 0.5),
+) -> bool:
+    return known == "B" or bool(size(gram) >= t ** powers[known == "A"])
+
+
+def _least_diagonal(gram: Array) -> Any:
+    return np.diag(gram).min()
+
+
+def _steps(rng: np.random.Generator) -> _Cases:
+    settings = [(16, 1, 1.0, 1), (50, 3, 1.0, 2), (7, 2, 1.5, 3)]
+    for (t, d_x, sigma, d_u), known, adaptive in product(settings, (None, "A", "B"), (True, False)):
+        draw = rng.uniform(0.5, 2, d_u).round(1) * (-1) ** np.arange(d_u)
+        yield {"t": t, "known": known, "adaptive": adaptive, "d_x": d_x, "sigma": sigma, "draw": draw}
+
+
+def _probing(
+    t: int, known: str | None, adaptive: bool, d_x: int, sigma: float, draw: Array, slip: str = ""
+) -> Array:
+    if known is None:
+        size = {
+            "variance": sigma**2 * (d_x / t) ** 0.5,
+            "root": sigma * (d_x / t) ** 0.5,
+            "sigma": sigma**2 * (d_x / t) ** 0.25,
+            "d_u": sigma * (len(draw) / t) ** 0.25,
+            "pause": sigma * (d_x / t) ** 0.25 * (not adaptive),
+        }.get(slip, sigma * (d_x / t) ** 0.25)
+    elif known == "A":
+        size = {"always": 1, "scaled": sigma * (not adaptive)}.get(slip, not adaptive)
+    else:
+        size = slip == "B" and not adaptive
+    return np.asarray(size * draw)
+
+
+def _wait(gain: float, energy: float = 2) -> float:
+    return ((1 + gain**2) / (energy * 0.05)) ** 4
+
+
+def _splits(rng: np.random.Generator) -> _Cases:
+    yield {"z": np.array([[1.0], [2.0]]), "e": np.array([[1.0], [-2.0]]), "ridge": 1.0, "share": 0.5}
+    for t, d, ridge, share in [(4, 2, 1.0, 1.0), (6, 3, 2.5, 0.3), (2, 3, 0.5, 0.8)]:
+        z, e = rng.normal(size=(2, t, d)).round(1)
+        yield {"z": z, "e": e, "ridge": ridge, "share": share}
+
+
+def _lower_bound(z: Array, e: Array, ridge: float, share: float, slip: str = "") -> Array:
+    Z, S, V = z.T @ z, e.T @ z if slip == "transpose" else z.T @ e, ridge * np.eye(z.shape[1])
+    kept = 0 if slip == "dropped" else (1 - share) * Z
+    term = S.T @ np.linalg.solve(Z + V, S) / (1 if slip == "term" else share)
+    return np.asarray(e.T @ e + kept - term - (1 if slip == "ridge" else share) * V)
+
+
+def _turns(rng: np.random.Generator) -> _Cases:
+    yield {"A": np.array([[1.5]]), "B": np.array([[0.5]]), "gains": [np.array([[-2.0]]), np.array([[-3.0]])]}
+    for d_x, d_u, n in [(2, 1, 2), (3, 2, 3), (2, 3, 4)]:
+        A, B = rng.normal(size=(d_x, d_x)), rng.normal(size=(d_x, d_u)).round(1)
+        gains = rng.normal(size=(n, d_u, d_x))
+        gains *= 0.3 / np.linalg.norm(B @ gains, 2, axis=(1, 2), keepdims=True)
+        yield {"A": (0.6 * A / np.linalg.norm(A, 2)).round(2), "B": B, "gains": list(gains.round(2))}
+
+
+def _growth_rate(A: Array, B: Array, gains: list[Array], slip: str = "") -> float:
+    I, blocks = np.eye(len(A)), []
+    for K in gains:
+        L, N = A + B @ K, np.vstack([I, K])
+        covariance = I if slip == "fresh" else solve_lyapunov(L if slip == "transpose" else L.T, I)
+        blocks.append(N @ covariance @ N.T)
+    return float(np.linalg.eigvalsh(np.mean(blocks, axis=0))[0])
+
+
+EXERCISES: dict[str, Check] = {
+    "03-excitation-test": Function(
+        _excited,
+        _grams,
+        {
+            "One bug is left. The diagonal looks only along the axes, and the weak direction lies between "
+            "them. Use the smallest eigenvalue.": partial(_excited, size=_least_diagonal),
+            "One bug is left. The thresholds are swapped: the scenario that learns more slowly has the "
+            "lower one.": partial(_excited, powers=(0.5, 0.25)),
+            "That is the largest eigenvalue. The test is on the smallest.": partial(
+                _excited, size=lambda gram: np.linalg.eigvalsh(gram)[-1]
+            ),
+            "Reaching the threshold exactly is a pass: use `>=`.": partial(
+                _excited, size=lambda gram: np.linalg.eigvalsh(gram)[0] - 1e-9
+            ),
+        },
+        starter=partial(_excited, size=_least_diagonal, powers=(0.5, 0.25)),
+    ),
+    "03-probing": Function(
+        _probing,
+        _steps,
+        {
+            message: partial(_probing, slip=slip)
+            for slip, message in {
+                "variance": "You multiply by the variance. Use its square root, the standard deviation.",
+                "root": "The variance holds √(d_x / t), so the standard deviation holds the fourth root.",
+                "sigma": "The variance holds σ², so the standard deviation holds σ.",
+                "d_u": "The variance depends on the number of states, d_x, and not on the number of inputs.",
+                "pause": "With neither matrix known, CEC probes at every step, under the learnt gain too.",
+                "always": "With A known, CEC probes only while it plays the stabilizer.",
+                "scaled": "With A known the probing ζ has variance 1, whatever σ is.",
+                "B": "With B known, CEC never probes: the noise excites the state by itself.",
+            }.items()
+        },
+    ),
+    "03-long-wait": Parts(
+        wait=Value(
+            _wait(0.5),
+            {
+                "The hidden direction gets only a share 1 / (1 + k²) of the probing's energy.": _wait(0),
+                "Until the test passes, the gain played is the stabilizer, and not the optimal gain.": _wait(
+                    0.794
+                ),
+                "The sum of 1/√s up to t is about 2√t. You have lost the 2.": _wait(0.5, energy=1),
+                "That is √t. The two sides differ by a factor of t^(1/4), so take a fourth power.": (
+                    _wait(0.5) ** 0.5
+                ),
+            },
+            otherwise="Find where the smallest eigenvalue under the stabilizer meets t^(1/4).",
+            rtol=0.1,
+        ),
+        factor=Value(
+            16,
+            {
+                "The eigenvalue grows as √t, so twice the time does not make up for half the probing.": 2,
+                "That restores the eigenvalue, but the threshold has risen meanwhile.": 4,
+            },
+            otherwise="How does your formula for the wait depend on the size of the probing?",
+        ),
+    ),
+    "03-sharper-inequality": Function(
+        _lower_bound,
+        _splits,
+        {
+            "That is the lesson's bound, with ε = 1. Use `share`.": (
+                lambda z, e, ridge, share: _lower_bound(z, e, ridge, 1)
+            ),
+            **{
+                message: partial(_lower_bound, slip=slip)
+                for slip, message in {
+                    "dropped": "That is a bound, but you have dropped the unspent part of Z. Keep it.",
+                    "term": "The inverse of ε (Z + λI) brings a factor 1/ε to the self-normalised term.",
+                    "ridge": "The square holds only ελI, so that is all that you need to take away.",
+                    "transpose": "S is transposed. With S = Σ z eᵀ, the term is Sᵀ (Z + λI)⁻¹ S.",
+                }.items()
+            },
+        },
+    ),
+    "03-taking-turns": Function(
+        _growth_rate,
+        _turns,
+        {
+            "Each gain alone has the rate 0. Average the matrices first, and take the eigenvalue last.": (
+                lambda A, B, gains: 0.0
+            ),
+            "Each gain has only its share of the steps. Average the matrices, and do not sum them.": (
+                lambda A, B, gains: len(gains) * _growth_rate(A, B, gains)
+            ),
+            "That counts only the fresh noise. The state has the covariance Σ, and not I.": partial(
+                _growth_rate, slip="fresh"
+            ),
+            "The closed loop is transposed. The covariance solves Σ = L Σ Lᵀ + I, which is "
+            "`solve_lyapunov(L.T, I)`.": partial(_growth_rate, slip="transpose"),
+        },
+    ),
+}
