@@ -41,7 +41,7 @@ class Lab:
 
     @contextmanager
     def open(self, path: str) -> Iterator[None]:
-        """Open the notebook at `path` in the scratch folder. Afterwards close it unsaved and stop its kernel."""
+        """Open a notebook in the scratch folder. Afterwards close it unsaved and stop its kernel."""
         self.command("docmanager:open", path=path, factory="Notebook")
         try:
             self.wait(f"{PANEL}?.context?.path === {json.dumps(path)} && {_IDLE}")

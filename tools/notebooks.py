@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import importlib.util
 import re
 import sys
 from collections.abc import Sequence
@@ -69,8 +68,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"{pair}: {report.seconds:.1f} s of CPU, peak {report.megabytes:.0f} MB", flush=True)
         if options.seed is None and pair.notebook.parent.name == "solutions":
             solutions.append(pair.notebook.stem)
-    if solutions and importlib.util.find_spec("tools.exercises"):
-        importlib.import_module("tools.exercises").generate(solutions)
+    if not solutions:
+        return int(failed)
+    try:
+        exercises = importlib.import_module("tools.exercises")  # it imports this module
+        exercises.generate(solutions)
+    except NotebookError as error:
+        print(f"exercises: FAILED. {error}", file=sys.stderr)
+        failed = True
     return int(failed)
 
 

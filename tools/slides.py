@@ -1,4 +1,4 @@
-"""Present lessons in Chromium at 1280 × 720, and list the slides that are cut off and any broken mathematics."""
+"""Present lessons in Chromium at 1280 × 720, and list cut-off slides and broken mathematics."""
 
 import argparse
 import shutil
@@ -16,11 +16,13 @@ _MEASURE = f"""async () => {{
     const within = selector => cells.flatMap(cell => [...cell.node.querySelectorAll(selector)]);
     within('.jp-RenderedMarkdown details').forEach(answer => answer.open = true);
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
-    const waiting = () => within('.cec-still').length > within('.cec-explorer img').filter(img => img.naturalWidth).length;
+    const loaded = () => within('.cec-explorer img').filter(img => img.naturalWidth).length;
+    const waiting = () => loaded() < within('.cec-still').length;
     for (let tries = 0; tries < 100 && waiting(); tries++) await new Promise(done => setTimeout(done, 100));
     const view = notebook.outerNode.getBoundingClientRect();
     const boxes = cells.map(cell => cell.node.getBoundingClientRect());
-    const parts = within('.cm-scroller, .jp-RenderedMarkdown, .jp-OutputArea-output, mjx-container[display], pre');
+    const parts =
+        within('.cm-scroller, .jp-RenderedMarkdown, .jp-OutputArea-output, mjx-container[display], pre');
     const scrolled = within('.jp-mod-outputsScrolled .jp-Cell-outputArea');
     return {{
         free: innerHeight - view.height,

@@ -30,7 +30,7 @@ def slider(label: str, values: Iterable[Any], value: Any = None) -> Control:
 
 
 def choice(label: str, options: Mapping[str, Any], value: Any = None) -> Control:
-    """A menu of `{text: value}`. It starts at `value`, given by itself or by its text, or else at the first."""
+    """A menu of `{text: value}`. It starts at `value`, or at the entry with that text, or at the first."""
     if not isinstance(options, Mapping):
         raise TypeError(f"The options of {label!r} must be a dictionary, {{text shown: value passed}}.")
     return _control("choice", label, tuple(options), tuple(options.values()), value)

@@ -15,6 +15,7 @@ from ._controls import Control
 from ._render import Draw, Frame, render
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_publish: Callable[..., None] = publish_display_data  # IPython gives it no types
 
 
 def figure(*, alt: str) -> Callable[[Draw], Draw]:
@@ -27,8 +28,8 @@ def figure(*, alt: str) -> Callable[[Draw], Draw]:
 
     def show(draw: Draw) -> Draw:
         frame = render(draw, {})
-        publish_display_data(*_picture(frame, alt))
-        publish_display_data({"text/html": _caption(alt, frame.readout), "text/plain": ""})
+        _publish(*_picture(frame, alt))
+        _publish({"text/html": _caption(alt, frame.readout), "text/plain": ""})
         return draw
 
     return show
@@ -97,7 +98,7 @@ class Explorer:
         both would not do: in a trusted notebook JupyterLab prefers the widget even when it is dead.
         """
         view = {"version_major": 2, "version_minor": 0, "model_id": self.box.model_id}
-        publish_display_data({_WIDGET_VIEW: view, "text/plain": ""})
+        _publish({_WIDGET_VIEW: view, "text/plain": ""})
         data, metadata = _picture(self.frame, self.alt)
         note = f"Drawn at {self.settings()}. Run the notebook to move the controls."
         data["text/html"] = (
@@ -106,7 +107,7 @@ class Explorer:
             f'src="data:image/png;base64,{data["image/png"]}">{_caption("", self.frame.readout, note)}</div>'
         )
         metadata["cec"] = {"caption": _caption(self.alt, self.frame.readout, note)}
-        publish_display_data(data, metadata)
+        _publish(data, metadata)
 
     def settings(self) -> str:
         """The controls' positions, in words."""

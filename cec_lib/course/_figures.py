@@ -78,7 +78,7 @@ def shade(ax: Axes, where: ArrayLike, x: ArrayLike | None = None, **style: Any) 
     edges = np.arange(holds.size, dtype=float) if x is None else np.asarray(x, dtype=float)
     if holds.ndim != 1 or holds.size < 2 or edges.shape != holds.shape:
         raise ValueError(
-            f"where and x must be flat, with the same two or more steps; found {holds.shape} and {edges.shape}."
+            f"where and x must be flat and the same length, 2 or more; found {holds.shape} and {edges.shape}."
         )
     edges = np.append(edges, 2 * edges[-1] - edges[-2])
     changes = np.flatnonzero(np.diff(holds, prepend=False, append=False))

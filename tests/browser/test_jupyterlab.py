@@ -92,6 +92,12 @@ def test_pictures_remain_after_saving_stopping_the_kernel_and_reopening(lab):
         expect(cell.get_by_text("n is 0")).to_be_visible()
 
 
+def change_theme(lab, name):
+    lab.command("apputils:change-theme", theme=name)
+    expect(lab.page.locator("body")).to_have_attribute("data-jp-theme-name", name)
+    expect(lab.page.locator("#jupyterlab-splash")).to_have_count(0)
+
+
 class TestLiveExplorer:
     @pytest.fixture(scope="class")
     @classmethod
@@ -149,19 +155,13 @@ class TestLiveExplorer:
         expect(cell.get_by_role("alert")).to_have_text("ValueError: <planted>")
 
     def test_text_stands_out_in_the_dark_theme(self, lab, cell):
-        lab.command("apputils:change-theme", theme="JupyterLab Dark")
+        change_theme(lab, "JupyterLab Dark")
         try:
-            lab.wait(
-                "document.body.dataset.jpThemeLight === 'false' && !document.querySelector('#jupyterlab-splash')"
-            )
             for text in cell.locator(".widget-label:visible, .widget-readout, .cec-readout p, select").all():
                 colour = text.evaluate("node => getComputedStyle(node).color")
                 assert min(map(int, re.findall(r"\d+", colour)[:3])) > 180, text.inner_text()
         finally:
-            lab.command("apputils:change-theme", theme="JupyterLab Light")
-            lab.wait(
-                "document.body.dataset.jpThemeLight === 'true' && !document.querySelector('#jupyterlab-splash')"
-            )
+            change_theme(lab, "JupyterLab Light")
 
     def test_in_the_deck_arrows_move_a_slider_and_then_the_slides(self, lab, cell):
         lab.page.evaluate(f"{PANEL}.content.activeCellIndex = 1")
