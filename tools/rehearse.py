@@ -19,7 +19,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tools._lab import PANEL, SCREEN, Tab, _chromium
+from tools import _lab
 from tools.serving import Lab, serving
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -62,18 +62,18 @@ def visit(lab: Lab) -> None:
     """Follow the server's address in a browser, and run whatever opens."""
     require(lab.ask("/api/contents", token=False)[0] == 403, "a request without the token is refused")
     with sync_playwright() as playwright:
-        page = _chromium(playwright).new_page(viewport=SCREEN)
+        page = _lab._chromium(playwright).new_page(viewport=_lab.SCREEN)
         page.set_default_timeout(180_000)
         page.goto(lab.url)
-        page.wait_for_function("window.jupyterapp")
-        tab = Tab(page)
-        tab.wait_until_idle()
-        require(page.evaluate(f"{PANEL}.context.path") == FIRST_LESSON, "the first lesson opens")
+        tab = _lab.Lab(Path(), page)
+        tab.wait(f"window.jupyterapp && {_lab.PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
+        require(page.evaluate(f"{_lab.PANEL}.context.path") == FIRST_LESSON, "the first lesson opens")
         began = time.monotonic()
         tab.run_all()
         errors = tab.errors()
         require(not errors, f"Run All ends without errors ({time.monotonic() - began:.0f} s) {errors or ''}")
-        require(page.locator(".cec-explorer img").count(), "an explorer is live")
+        tab.reveal(tab.explorers()[0]).locator(".cec-explorer img").wait_for()
+        print("ok: the first explorer is live")
         require(page.evaluate("jupyterapp.commands.hasCommand('deck:start')"), "slides are available")
 
 
@@ -152,8 +152,7 @@ def oldest(python: str, clone: Path) -> None:
     ]
     pins = [each.replace(">=", "==") for each in [*project["dependencies"], *extras] if ">=" in each]
     pip(new_environment(python, clone / ".venv"), "install", "--editable", ".[test]", *pins, cwd=clone)
-    # Old libraries call what their own newer dependencies have deprecated; that is not ours to mend.
-    run(python, "start.py", "--test", "-W", "ignore::DeprecationWarning", cwd=clone, env=STRICT)
+    run(python, "start.py", "--test", cwd=clone, env=STRICT)
 
 
 STAGES = {stage.__name__: stage for stage in (binder, readme, package, oldest)}
