@@ -147,6 +147,7 @@ _CSS = """<style>
 .cec-explorer { --jp-widgets-font-size: 15px; }
 .cec-explorer .widget-label { width: auto; margin-left: 6px; }
 .cec-explorer .widget-readout { min-width: 4em; text-align: left; }
+.cec-explorer .widget-slider .noUi-handle { background: var(--jp-brand-color1); }
 .cec-explorer .noUi-handle:focus { outline: 2px solid var(--jp-brand-color1); outline-offset: 2px; }
 .cec-explorer .widget-html-content { font-size: 15px; }
 .cec-status [role=alert] { color: var(--jp-error-color1); font-weight: bold; }
