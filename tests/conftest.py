@@ -1,8 +1,11 @@
-"""With CEC_NO_SKIP=1, as in CI, a skipped test or module is a failure."""
+"""Settings for the whole suite. With CEC_NO_SKIP=1, as in CI, a skipped test or module is a failure."""
 
 import os
 
 import pytest
+
+# On small matrices OpenBLAS's extra threads only spin. Kernels and other child processes inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _forbid_skip(report):

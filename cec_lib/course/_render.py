@@ -19,6 +19,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from .._workers import one_blas_thread
 from ._figures import COLOURS
 
 Draw = Callable[..., str | None]
@@ -75,7 +76,7 @@ _renderer = lru_cache(maxsize=4)(RendererAgg)
 
 def render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
     """Call `draw(fig, **settings)` on a new figure. Matplotlib's settings are restored afterwards."""
-    with _DRAWING, mpl.style.context(["default", _STYLE]):
+    with _DRAWING, one_blas_thread(), mpl.style.context(["default", _STYLE]):
         fig = Figure(layout="constrained")
         canvas = _Canvas(fig)
         readout = draw(fig, **settings)
