@@ -1,0 +1,194 @@
+"""Checks for lesson 4, Riccati perturbation."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..._inputs import Array
+from ...lqr import solve_lqr, solve_lyapunov
+from ._kinds import Case, Check, Choice, Function, Parts, Value
+
+
+def _plants(rng: np.random.Generator) -> Iterator[Case]:
+    """Yield a scalar plant, and then plants with no symmetry to hide behind."""
+    yield {"A": np.array([[1.5]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
+    for d_x, d_u in [(2, 1), (3, 2), (2, 3)]:
+        A, B = rng.uniform(-1, 1, (d_x, d_x)).round(1), rng.uniform(-2, 2, (d_x, d_u)).round(1)
+        yield {"A": A, "B": B, "Q": _definite(rng, d_x), "R": _definite(rng, d_u)}
+
+
+def _definite(rng: np.random.Generator, d: int) -> Array:
+    root = rng.choice([-1.0, 0.5, 1.5], (d, d))
+    return np.asarray(root @ root.T + np.eye(d), dtype=float)
+
+
+def _gains(rng: np.random.Generator) -> Iterator[Case]:
+    """Yield plants with a gain that stabilises them but is far from the best."""
+    for plant in _plants(rng):
+        yield plant | {"K": solve_lqr(plant["A"], plant["B"], 1, 20).K.round(2)}
+
+
+# The price of a gain
+
+
+def _noisy_gains(rng: np.random.Generator) -> Iterator[Case]:
+    for case in _gains(rng):
+        yield case | {"W": _definite(rng, len(case["A"]))}
+
+
+def _price(*, optimal_loop: bool = False, transposed: bool = False) -> Callable[..., float]:
+    """Return the bug hunt's function with either of its two bugs."""
+
+    def extra_cost(A: Array, B: Array, Q: Array, R: Array, K: Array, W: Array) -> float:
+        best = solve_lqr(A, B, Q, R)
+        gap, L = K - best.K, A + B @ (best.K if optimal_loop else K)
+        covariance = solve_lyapunov(L if transposed else L.T, W)
+        return float(np.trace((R + B.T @ best.P @ B) @ gap @ covariance @ gap.T))
+
+    return extra_cost
+
+
+# Policy iteration
+
+
+def _greedy(A: Array, B: Array, R: Array, P: Array) -> Array:
+    return np.asarray(-np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A), dtype=float)
+
+
+def _improve(A: Array, B: Array, Q: Array, R: Array, K: Array) -> Array:
+    return _greedy(A, B, R, solve_lyapunov(A + B @ K, Q + K.T @ R @ K))
+
+
+# The worst direction
+
+
+def _form(A: Array, B: Array, Q: Array, R: Array, *, with_H: bool = True, with_Sigma: bool = True) -> Array:
+    """Return the matrix of the second-order extra cost, as a quadratic form in the entries of ΔA."""
+    best = solve_lqr(A, B, Q, R)
+    P, L, H = best.P, A + B @ best.K, R + B.T @ best.P @ B
+    units = np.eye(A.size).reshape(-1, *A.shape)
+    moves = [solve_lyapunov(L, E.T @ P @ L + L.T @ P @ E) @ L + P @ E for E in units]
+    gaps = -np.linalg.solve(H, B.T @ np.array(moves))
+    Sigma = solve_lyapunov(L.T, np.eye(len(A))) if with_Sigma else np.eye(len(A))
+    return np.asarray(np.einsum("iux,jux->ij", (H if with_H else R) @ gaps @ Sigma, gaps), dtype=float)
+
+
+def _worst(A: Array, B: Array, Q: Array, R: Array, **options: bool) -> float:
+    return float(np.linalg.eigvalsh(_form(A, B, Q, R, **options))[-1])
+
+
+EXERCISES: dict[str, Check] = {
+    "04-more-data": Parts(
+        cost_one_known=Value(
+            10,
+            {
+                "That makes the error ε ten times smaller. The cost follows ε², which falls as 1/t.": 100,
+                "The rate 1/t is already that of the squared error. Do not square it again.": 10**0.5,
+            },
+            otherwise="The extra cost is proportional to ε², and so to 1/t.",
+        ),
+        cost_neither=Value(
+            100,
+            {
+                "With both matrices unknown, ε² falls only as 1/√t.": 10,
+                "That makes the error ε ten times smaller. The cost follows ε².": 10_000,
+            },
+            otherwise="The extra cost is proportional to ε², and so to 1/√t.",
+        ),
+        gain_neither=Value(
+            10_000,
+            {"That makes ε² ten times smaller. The gain's error follows ε itself.": 100},
+            otherwise="The gain's error is proportional to ε. At what rate does ε fall?",
+        ),
+    ),
+    "04-cheap-input": Function(
+        lambda a, b: (a * b / (a + 1), a * b / (a - 1)),
+        lambda rng: ({"a": a, "b": b} for a, b in [(3.0, 2.0), (1.2, 0.5), (10.0, 4.0)]),
+        {
+            "That is the range of b′/b. Multiply by b.": lambda a, b: (a / (a + 1), a / (a - 1)),
+            "The model's b′ divides the gain, so the closed loop is a - ab/b′, not a - ab′/b.": (
+                lambda a, b: (b * (a - 1) / a, b * (a + 1) / a)
+            ),
+            "There is an upper end too. A very large b′ gives almost no feedback, and a is above 1.": (
+                lambda a, b: (a * b / (a + 1), math.inf)
+            ),
+            "A negative closed loop is stable too, down to -1. So b′ may be smaller than b.": (
+                lambda a, b: (b, a * b / (a - 1))
+            ),
+        },
+        otherwise="Solve -1 < a + bk′ < 1 for b′, where k′ makes the model's closed loop zero.",
+    ),
+    "04-price-of-a-gain": Function(
+        _price(),
+        _noisy_gains,
+        {
+            "One bug is mended: you use the right closed loop. The other shows only with two states or more. "
+            "Which equation does a covariance solve?": _price(transposed=True),
+            "One bug is mended: the equation is that of a covariance. But this is still the quadratic bowl. "
+            "Which gain drives the state?": _price(optimal_loop=True),
+            "The noise covariance W has been lost.": (
+                lambda A, B, Q, R, K, W: _price()(A, B, Q, R, K, np.eye(len(A)))
+            ),
+        },
+        starter=_price(optimal_loop=True, transposed=True),
+        otherwise="The result should be tr(H ΔK Σ ΔKᵀ), with Σ the covariance of the state under K.",
+    ),
+    "04-policy-iteration": Parts(
+        improve=Function(
+            _improve,
+            _gains,
+            {
+                "The sign is wrong. We play u = Kx, so the minus sign belongs to the gain.": (
+                    lambda A, B, Q, R, K: -_improve(A, B, Q, R, K)
+                ),
+                "That is K* itself. Take one step only, with P(K) and no Riccati solver.": (
+                    lambda A, B, Q, R, K: solve_lqr(A, B, Q, R).K
+                ),
+                "P(K) must pay for the input too: its Lyapunov equation has Q + KᵀRK.": (
+                    lambda A, B, Q, R, K: _greedy(A, B, R, solve_lyapunov(A + B @ K, Q))
+                ),
+                "You solved the transposed Lyapunov equation. A cost matrix has P = LᵀPL + ...": (
+                    lambda A, B, Q, R, K: _greedy(A, B, R, solve_lyapunov((A + B @ K).T, Q + K.T @ R @ K))
+                ),
+                "The new gain replaces K, so its formula has BᵀPA and not BᵀP(A + BK).": (
+                    lambda A, B, Q, R, K: _greedy(A + B @ K, B, R, solve_lyapunov(A + B @ K, Q + K.T @ R @ K))
+                ),
+            },
+        ),
+        next_error=Choice(
+            "c",
+            {
+                "a": "That would be a fixed factor a step. How large is P(K) - P* when K is off by 0.001?",
+                "b": "A fixed factor is what the plain Riccati iteration gains. Here the lemma helps.",
+                "d": "Only one link squares the error. The new gain is linear in the error of P(K).",
+            },
+        ),
+    ),
+    "04-worst-direction": Function(
+        _worst,
+        _plants,
+        {
+            "That is the worst single entry of A. A mixture of entries can be worse: take an eigenvalue.": (
+                lambda A, B, Q, R: np.diag(_form(A, B, Q, R)).max()
+            ),
+            "That is the sum over all directions. The worst one is the largest eigenvalue, not the trace.": (
+                lambda A, B, Q, R: np.trace(_form(A, B, Q, R))
+            ),
+            "A wrong input also moves the next state, so its price is H = R + BᵀP*B and not R.": (
+                lambda A, B, Q, R: _worst(A, B, Q, R, with_H=False)
+            ),
+            "The covariance Σ of the state is missing.": (
+                lambda A, B, Q, R: _worst(A, B, Q, R, with_Sigma=False)
+            ),
+            "That is the square root of c. Square the singular value.": (
+                lambda A, B, Q, R: _worst(A, B, Q, R) ** 0.5
+            ),
+            "That is the second derivative. The coefficient of ε² is half of it.": (
+                lambda A, B, Q, R: 2 * _worst(A, B, Q, R)
+            ),
+        },
+        otherwise="Test your quadratic form on one direction, against the true extra cost at ε = 0.0001.",
+        rtol=2e-3,
+    ),
+}

@@ -1,0 +1,708 @@
+# %% [markdown] slideshow={"slide_type": "slide"}
+# # 4. Riccati perturbation: what a wrong model costs
+#
+# Least squares hands us a model $(A', B')$ that is close to the plant $(A, B)$, but never equal to it.
+# **Certainty equivalence** means designing the gain $K'$ as if the model were true, and playing it on the real plant.
+# How much do we lose?
+#
+# The answer is the hinge of the whole paper. An error $\varepsilon$ in the model moves the gain by about $\varepsilon$, but the cost by only about $\varepsilon^2$.
+#
+# After this lesson you will be able to
+#
+# - prove the cost-difference lemma, which gives the exact price of any stabilising gain;
+# - differentiate the Riccati equation, and so predict the cost of a small error;
+# - read the paper's perturbation proposition, and say how far its five bounds are from the truth;
+# - say which wrong models make the plant unstable.
+#
+# You need the Lyapunov and Riccati equations of [lesson 1](01_regulator.ipynb) and the error rates of [lesson 2](02_least_squares.ipynb).
+# Allow about an hour.
+
+# %% slideshow={"slide_type": "skip"}
+import numpy as np
+from numpy.linalg import norm
+
+import cec_lib as cec
+from cec_lib import course
+
+SEED = 0
+COLOURS = course.COLOURS
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Trusting a wrong model
+#
+# Take the scalar plant $x_{t+1} = a x_t + b u_t + \eta_t$ with $a = 1.2$ and $b = 1$. A step costs $x_t^2 + u_t^2$, and the noise has variance 1.
+# Under $u_t = k x_t$ the closed loop is $L = a + bk$. The long-run cost per step is $J(k) = (1 + k^2)/(1 - L^2)$ if $|L| < 1$, and infinite if not.
+#
+# For one state the Riccati equation is a quadratic, $b^2 p^2 + (1 - a^2 - b^2)\,p - 1 = 0$, and the best gain is $-abp/(1 + b^2 p)$.
+# So we can design for a model $(a', b')$ in closed form, and price the result on the true plant.
+
+
+# %%
+def design(a, b):
+    """The optimal gain of the scalar model (a, b)."""
+    c = a**2 + b**2 - 1
+    p = (c + np.sqrt(c**2 + 4 * b**2)) / (2 * b**2)
+    return -a * b * p / (1 + b**2 * p)
+
+
+def extra_cost(k, a=1.2, b=1.0):
+    """J(k) − J* on the true plant (a, b)."""
+    L, best = a + b * k, design(a, b)
+    cost = (1 + k**2) / np.where(abs(L) < 1, 1 - L**2, np.nan)
+    return np.where(abs(L) < 1, cost - (1 + best**2) / (1 - (a + b * best) ** 2), np.inf)
+
+
+# %% slideshow={"slide_type": "skip"}
+scalar = cec.plants.scalar()
+assert np.isclose(design(0.7, -0.4), cec.solve_lqr(0.7, -0.4).K.item())
+assert np.isclose(extra_cost(-0.5), scalar.cost(-0.5) - scalar.optimal_cost)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## A flat valley between two cliffs
+#
+# Let $b$ be known, and let the model's $a'$ be wrong.
+
+
+# %% tags=["hide-input"]
+# Figure: the gain and the cost of a wrong model
+@course.figure(
+    alt="Left: the designed gain falls steadily as the model's a rises, and leaves the band of stabilising "
+    "gains at both ends. Right: its extra cost is flat near the true a and infinite beyond two cliffs."
+)
+def draw_valley(fig):
+    models = np.linspace(0, 3, 1501)
+    gains = design(models, 1.0)
+    extra = extra_cost(gains)
+    safe = models[np.isfinite(extra)]
+    left, right = fig.subplots(1, 2)
+    left.axhspan(-2.2, -0.2, color=COLOURS["sky"], alpha=0.2, label="gains that stabilise the plant")
+    left.plot(models, gains)
+    left.plot(1.2, design(1.2, 1.0), "o", color=COLOURS["orange"], label="true model")
+    left.set(xlabel="model a′", ylabel="gain k′", title="The gain follows the model")
+    left.legend(loc="lower left")
+    right.plot(models, extra)
+    right.plot(1.2, 0, "o", color=COLOURS["orange"])
+    course.shade(right, np.isinf(extra), models, color=COLOURS["purple"], label="unstable")
+    right.set(xlabel="model a′", ylabel="extra cost J(k′) − J*", xlim=(0, 3), ylim=(-0.2, 6))
+    right.set(title="The cost is flat, then infinite")
+    right.legend(loc="upper center")
+    near = extra_cost(design(1.32, 1.0)) / scalar.optimal_cost
+    assert near < 0.03 and 0 < safe[0] < 1.2 < safe[-1] < 3
+    return (
+        f"A model 10% too high (a′ = 1.32) raises the cost by {near:.1%}. "
+        f"A model outside {safe[0]:.1f} < a′ < {safe[-1]:.1f} makes the plant unstable."
+    )
+
+
+# %% [markdown]
+# We have two things to explain: why the valley is so flat, and how close the cliffs can be.
+# We go in two links, from the **model to the gain** and from the **gain to the cost**. The second has an exact answer, so it comes first.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## From the gain to the cost: one state
+#
+# Let a step cost $q x^2 + r u^2$. Starting from $x$, with no noise, the best total cost is $p_\star x^2$.
+# Suppose we play the gain $k$ for **one step** and play optimally afterwards. Per unit of $x^2$ that costs
+#
+# $$q + r k^2 + p_\star (a + bk)^2 .$$
+#
+# This is a parabola in $k$, and its $k^2$ term has the coefficient $H = r + b^2 p_\star$.
+# The Riccati equation says that its lowest value is $p_\star$, reached at $k_\star$. A parabola is fixed by these three facts, so
+#
+# $$q + r k^2 + p_\star L^2 = p_\star + H (k - k_\star)^2, \qquad L = a + bk .$$
+#
+# Now play $k$ **for ever**. If $|L| < 1$, its cost $p(k)$ solves the Lyapunov equation $q + r k^2 + p(k) L^2 = p(k)$. Subtract the two equations:
+#
+# $$p(k) - p_\star = \frac{H (k - k_\star)^2}{1 - L^2} .$$
+#
+# Both features of the figure are here. The numerator has no term linear in $k - k_\star$: that is the flat valley.
+# The denominator vanishes at $|L| = 1$: those are the cliffs.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The cost-difference lemma
+#
+# Recall from lesson 1 that, for a stable $M$, the equation $X = M^\top X M + N$ has exactly one solution,
+#
+# $$\mathcal L(M, N) = \sum_{j \ge 0} (M^j)^\top N M^j .$$
+#
+# A gain $K$ with a stable closed loop $L = A + BK$ has the cost matrix $P(K) = \mathcal L(L,\, Q + K^\top R K)$.
+# With unit noise its cost per step is $J(K) = \operatorname{tr} P(K)$. Write $H = R + B^\top P_\star B$, and $\Delta K = K - K_\star$ for the error in the gain.
+#
+# > **Cost-difference lemma.** If $L = A + BK$ is stable, then
+# >
+# > $$P(K) - P_\star = \mathcal L\big(L,\; \Delta K^\top H\, \Delta K\big).$$
+#
+# In words: at each step you pay for the wrong part of the input, $\Delta K x$, at the price $H$. The sum runs along the path that the *wrong* gain produces.
+#
+# This is an identity, and $\Delta K$ need not be small. The paper quotes it from Fazel and co-authors (2018). The proof is the scalar one with transposes.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Proof of the lemma
+#
+# Let $L_\star = A + BK_\star$. We use two facts about the optimum. The first is the formula $K_\star = -H^{-1} B^\top P_\star A$, multiplied by $H$. The second says that $P_\star = P(K_\star)$.
+#
+# $$R K_\star + B^\top P_\star L_\star = 0 \quad (1), \qquad\qquad Q + K_\star^\top R K_\star + L_\star^\top P_\star L_\star = P_\star \quad (2).$$
+#
+# **Complete the square.** Put $K = K_\star + \Delta K$ and $L = L_\star + B\,\Delta K$ into $Q + K^\top R K + L^\top P_\star L$, and sort by powers of $\Delta K$.
+#
+# - The terms without $\Delta K$ add up to $P_\star$, by (2).
+# - The linear terms are $\Delta K^\top (R K_\star + B^\top P_\star L_\star)$ and its transpose. They vanish, by (1).
+# - The quadratic terms are $\Delta K^\top (R + B^\top P_\star B)\, \Delta K$.
+#
+# $$Q + K^\top R K + L^\top P_\star L = P_\star + \Delta K^\top H\, \Delta K. \qquad (3)$$
+#
+# **Subtract** (3) from $Q + K^\top R K + L^\top P(K) L = P(K)$. The difference $X = P(K) - P_\star$ satisfies
+#
+# $$X = L^\top X L + \Delta K^\top H\, \Delta K .$$
+#
+# Since $L$ is stable, this equation has only the solution $\mathcal L(L, \Delta K^\top H \Delta K)$. ∎
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The lemma in code
+#
+# We test it far from the optimum, on the Boeing 747 under its stabilizer.
+
+
+# %%
+def cost_difference(plant, K):
+    """P(K) − P*, by the lemma."""
+    H = plant.R + plant.B.T @ plant.optimal.P @ plant.B
+    gap = K - plant.optimal.K
+    return cec.solve_lyapunov(plant.A + plant.B @ K, gap.T @ H @ gap)
+
+
+boeing = cec.plants.boeing747()
+by_lemma = np.trace(cost_difference(boeing, boeing.stabilizer))
+directly = boeing.cost(boeing.stabilizer) - boeing.optimal_cost
+assert np.isclose(by_lemma, directly)
+print(f"Extra cost of the stabilizer: {by_lemma:.2f} by the lemma, {directly:.2f} by subtraction")
+
+# %% [markdown]
+# The right-hand side of the lemma is never negative. So we have also proved again that no stabilising gain beats $K_\star$.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The lemma as an average
+#
+# Under $K$ the state settles to the covariance $\Sigma_K = \sum_j L^j (L^j)^\top$. Take the trace of the lemma, and move $L^j$ round inside it:
+#
+# $$J(K) - J_\star = \sum_{j \ge 0} \operatorname{tr}\big(\Delta K^\top H\, \Delta K\, L^j (L^j)^\top\big) = \operatorname{tr}\big(H\, \Delta K\, \Sigma_K\, \Delta K^\top\big).$$
+#
+# The last expression is the mean of $(u - K_\star x)^\top H (u - K_\star x)$ when $u = Kx$ and $x$ has the covariance $\Sigma_K$.
+# That is one step of the **excess**, which we have been plotting since lesson 0.
+#
+# For $K$ near $K_\star$, the covariance $\Sigma_K$ is near the optimal one, $\Sigma$. Freezing it leaves a quadratic bowl:
+#
+# $$J(K) - J_\star = \operatorname{tr}\big(H\, \Delta K\, \Sigma\, \Delta K^\top\big) + O(\|\Delta K\|^3).$$
+#
+# An error in the gain is dear if it acts on states that are often large ($\Sigma$), through inputs that matter ($H$).
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The bowl and the truth
+
+
+# %% tags=["hide-input"]
+# Figure: the quadratic bowl beside the true extra cost
+@course.figure(
+    alt="Left: the scalar extra cost follows a parabola near the best gain and rises far above it near the "
+    "limits of stability. Right: for the double integrator, the inner contours of the extra cost match "
+    "ellipses and the outer ones do not."
+)
+def draw_bowl(fig):
+    left, right = fig.subplots(1, 2)
+    k, best = np.linspace(-2.19, -0.21, 400), design(1.2, 1.0)
+    bowl = (1 + scalar.optimal.P.item()) * (k - best) ** 2 / (1 - (1.2 + best) ** 2)
+    left.plot(k, extra_cost(k), label="true")
+    left.plot(k, bowl, "--", label="bowl")
+    left.set(
+        xlabel="gain k", ylabel="J(k) − J*", ylim=(-0.2, 8), title="Scalar plant: the bowl has no cliffs"
+    )
+    left.legend(loc="upper center")
+
+    plant = cec.plants.double_integrator()
+    K, H = plant.optimal.K, (plant.R + plant.B.T @ plant.optimal.P @ plant.B).item()
+    k1, k2 = np.meshgrid(np.linspace(-1.3, 0.05, 90), np.linspace(-1.9, -0.3, 90))
+    gains = np.stack([k1, k2], axis=-1).reshape(-1, 1, 2)
+    loops = plant.A + plant.B @ gains
+    stable = abs(np.linalg.eigvals(loops)).max(axis=1) < 0.999
+    squares = np.einsum("nij,nkl->nikjl", loops[stable], loops[stable]).reshape(-1, 4, 4)
+    covariances = np.linalg.solve(np.eye(4) - squares, np.eye(2).ravel()).reshape(-1, 2, 2)
+    gaps, true = (gains - K)[:, 0], np.full(len(gains), 1e3)
+    true[stable] = H * np.einsum("ni,nij,nj->n", gaps[stable], covariances, gaps[stable])
+    assert np.isclose(true[4000], plant.cost(gains[4000]) - plant.optimal_cost)
+    Sigma = cec.solve_lyapunov((plant.A + plant.B @ K).T, np.eye(2))
+    bowl, levels = H * np.einsum("ni,ij,nj->n", gaps, Sigma, gaps), [0.1, 0.6, 2.5]
+    right.clabel(right.contour(k1, k2, true.reshape(k1.shape), levels, colors="black"), fmt="%g")
+    right.contour(k1, k2, bowl.reshape(k1.shape), levels, colors=COLOURS["orange"], linestyles="--")
+    right.plot(*K[0], "k*")
+    right.set(
+        xlabel="gain on position", ylabel="gain on velocity", title="Double integrator: the fit is local"
+    )
+
+
+# %% [markdown]
+# The right panel shows contours of $J(K) - J_\star$ round $K_\star$ (the star). Near the optimum the dashed bowl is all we need.
+# Further out it misleads, because a gain that is nearly unstable inflates $\Sigma_K$.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## How large an error in the gain is safe?
+#
+# The lemma assumes stability, but identity (3) can also prove it. From here on $\|\cdot\|$ is the operator norm, the largest factor by which a matrix stretches a vector.
+# $X \preceq Y$ means that $Y - X$ is positive semidefinite. Like the paper, take $Q \succeq I$, and measure the gain's error by
+# $e = \|\Delta K^\top H \Delta K\|$.
+#
+# > If $e < 1$, then $K$ stabilises the plant, and $\;\|P(K) - P_\star\| \le \|P_\star\|\, e/(1 - e)$.
+#
+# **Stability.** By (3), $L^\top P_\star L \preceq P_\star - (1 - e) I$. So every step without noise lowers $x^\top P_\star x$ by at least $(1 - e)\|x\|^2$.
+# It cannot go below zero, so $\sum_t \|x_t\|^2$ is finite and the state dies out.
+#
+# **Cost.** $\mathcal L(L, N)$ grows with $N$, term by term. Since $\Delta K^\top H \Delta K \preceq e I \preceq e\,(Q + K^\top R K)$, the lemma gives
+#
+# $$P(K) - P_\star \preceq e\, \mathcal L(L, I) \preceq e\, P(K).$$
+#
+# Hence $P(K) \preceq P_\star/(1 - e)$, and the claim follows. ∎
+#
+# Remember the step $\mathcal L(L, I) \preceq P(K)$: **a gain that is cheap must be firmly stable**. It is why the paper's constants are powers of $\|P_\star\|$.
+
+# %% slideshow={"slide_type": "skip"}
+# The claim, on random gains for the Boeing 747
+rng = np.random.default_rng(SEED)
+price = boeing.R + boeing.B.T @ boeing.optimal.P @ boeing.B
+for e in np.linspace(0.05, 0.99, 20):
+    gap = rng.standard_normal((2, 4))
+    gap *= np.sqrt(e / norm(gap.T @ price @ gap, 2))
+    difference = cost_difference(boeing, boeing.optimal.K + gap)  # raises an error if the loop is unstable
+    assert norm(difference, 2) <= norm(boeing.optimal.P, 2) * e / (1 - e)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## From the model to the gain
+#
+# Now the first link. The model is $A' = A + \Delta A$, $B' = B + \Delta B$, and its error is $\varepsilon = \max(\|\Delta A\|, \|\Delta B\|)$.
+# Its Riccati solution $P' = P_\star + \Delta P$ and its gain $K' = K_\star + \Delta K$ satisfy (1) and (2) with primes on $A$, $B$, $P$ and $K$.
+#
+# Keep three matrices apart:
+#
+# | Matrix | The gain | runs on | Meaning |
+# |---|---|---|---|
+# | $P_\star$ | $K_\star$ | the plant | the best that can be done |
+# | $P'$ | $K'$ | the model | what the designer expects to pay |
+# | $P(K')$ | $K'$ | the plant | what the designer does pay |
+#
+# There is no closed form for $K'$, but we can differentiate: expand (1) and (2), and drop every product of two small terms.
+# The closed loop moves for two reasons, the model and the gain:
+#
+# $$A' + B'K' \approx L_\star + D + B\,\Delta K, \qquad D = \Delta A + \Delta B\, K_\star .$$
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Differentiating the Riccati equation
+#
+# **Expand (2).** The terms in $\Delta K$ are again $\Delta K^\top (R K_\star + B^\top P_\star L_\star)$ and its transpose, and vanish by (1).
+# What remains is a Lyapunov equation, $\Delta P \approx L_\star^\top \Delta P L_\star + D^\top P_\star L_\star + L_\star^\top P_\star D$. So
+#
+# $$\Delta P \approx \mathcal L\big(L_\star,\; D^\top P_\star L_\star + L_\star^\top P_\star D\big).$$
+#
+# **Expand (1).** It gives $R\,\Delta K + \Delta B^\top P_\star L_\star + B^\top \Delta P\, L_\star + B^\top P_\star (D + B\,\Delta K) \approx 0$. Collect the two terms in $\Delta K$:
+#
+# $$\Delta K \approx -H^{-1}\big(\Delta B^\top P_\star L_\star + B^\top \Delta P\, L_\star + B^\top P_\star D\big).$$
+#
+# These linear equations always have exactly one solution, since $L_\star$ is stable and $H$ is invertible.
+# That is the condition of the implicit function theorem. So $P'$ and $K'$ are smooth functions of the model near the truth, and each "≈" hides only $O(\varepsilon^2)$.
+#
+# Both formulas are linear in $(\Delta A, \Delta B)$, so $\Delta K = O(\varepsilon)$. The cost-difference lemma squares it:
+#
+# $$\text{error } \varepsilon \text{ in the model} \;\longrightarrow\; O(\varepsilon) \text{ in the gain} \;\longrightarrow\; O(\varepsilon^2) \text{ in the cost}.$$
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The derivative in code
+
+
+# %%
+def gain_derivative(plant, dA, dB):
+    """The change of the optimal gain, to first order, when (A, B) moves by (dA, dB)."""
+    B, P, K = plant.B, plant.optimal.P, plant.optimal.K
+    L, D = plant.A + B @ K, dA + dB @ K
+    dP = cec.solve_lyapunov(L, D.T @ P @ L + L.T @ P @ D)
+    return -np.linalg.solve(plant.R + B.T @ P @ B, dB.T @ P @ L + B.T @ dP @ L + B.T @ P @ D)
+
+
+def direction(plant, number):
+    """A random pair (dA, dB), each of operator norm 1."""
+    rng = np.random.default_rng([SEED, number])
+    dA, dB = rng.standard_normal(plant.A.shape), rng.standard_normal(plant.B.shape)
+    return dA / norm(dA, 2), dB / norm(dB, 2)
+
+
+dA, dB = direction(boeing, 0)
+moved = cec.solve_lqr(boeing.A + 1e-6 * dA, boeing.B + 1e-6 * dB).K - boeing.optimal.K
+assert norm(moved / 1e-6 - gain_derivative(boeing, dA, dB)) < 1e-3 * norm(moved / 1e-6)
+
+# %% [markdown]
+# The last line compares our formula with the library's Riccati solver on a slightly wrong Boeing.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: two slopes
+#
+# The next explorer walks away from the true model along a random direction. Both axes are logarithmic, so $\varepsilon^n$ is a line of slope $n$.
+#
+# 1. The error falls from $0.01$ to $0.001$. What happens to the gain's error, and to the extra cost?
+# 2. Is the designer's own forecast $\operatorname{tr} P'$ as accurate as the gain is good? That is, has $|\operatorname{tr} P' - J_\star|$ slope 2 as well?
+# 3. Choose the Boeing 747. Do the slopes change?
+#
+# <details><summary>Answers</summary>
+#
+# 1. The gain's error falls 10 times and the extra cost 100 times.
+# 2. No: it has slope 1, because $\Delta P$ is linear in the error. A slightly wrong model is much better at *choosing* a gain than at *forecasting* its cost.
+# 3. No. The slopes are the same for every plant. The plant and the direction set the height of the lines, and where the truth leaves them.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Error ε in the model, ε in the gain, ε² in the cost
+
+
+# %% tags=["hide-input"]
+# Explorer: the gain and the cost along one direction of error
+def walk(plant, dA, dB, errors):
+    """The gain's error, the forecast's error and the extra cost of each model on a ray."""
+    rows = []
+    for error in errors:
+        try:
+            model = cec.solve_lqr(plant.A + error * dA, plant.B + error * dB)
+        except ValueError:  # this model has no stabilising gain
+            rows.append([np.inf] * 3)
+        else:
+            costs = np.array([np.trace(model.P), plant.cost(model.K)])
+            rows.append([norm(model.K - plant.optimal.K, 2), *abs(costs - plant.optimal_cost)])
+    return np.array(rows).T
+
+
+@course.explorer(
+    alt="On logarithmic axes the gain's error is a line of slope 1 and the extra cost a line of slope 2. "
+    "Both follow the first-order predictions until the model's error is large.",
+    plant=course.plant_choice("double integrator"),
+    wrong=course.choice("Wrong", {"A and B": (1, 1), "A only": (1, 0), "B only": (0, 1)}),
+    number=course.slider("Direction", range(1, 9)),
+)
+def draw_slopes(fig, plant, wrong, number):
+    dA, dB = (on * d for on, d in zip(wrong, direction(plant, number), strict=True))
+    errors = np.append([1e-4, 1e-3], np.geomspace(0.01, 1.5, 11))
+    gain, forecast, extra = walk(plant, dA, dB, errors)
+    dK, H = gain_derivative(plant, dA, dB), plant.R + plant.B.T @ plant.optimal.P @ plant.B
+    Sigma = cec.solve_lyapunov((plant.A + plant.B @ plant.optimal.K).T, np.eye(plant.d_x))
+    slope, curvature = norm(dK, 2), np.trace(H @ dK @ Sigma @ dK.T)
+    assert np.allclose([gain[0] / 1e-4, extra[0] / 1e-8], [slope, curvature], rtol=0.05)
+    left, right = fig.subplots(1, 2)
+    left.loglog(errors, gain, "o", label="true")
+    left.loglog(errors, slope * errors, "--", label="from the derivative")
+    left.set(xlabel="model error ε", ylabel="‖K′ − K*‖", title="Small errors: the gain moves as ε")
+    right.loglog(errors, extra, "o", label="paid: J(K′) − J*")
+    right.loglog(errors, curvature * errors**2, "--")
+    right.loglog(errors, forecast, ":", color=COLOURS["grey"], label="forecast: |tr P′ − J*|")
+    if np.isinf(extra).any():
+        course.shade(right, np.isinf(extra), errors, color=COLOURS["purple"], label="unstable")
+    right.set(xlabel="model error ε", ylabel="cost per step", title="Small errors: the cost rises as ε²")
+    left.legend(loc="upper left")
+    right.legend(loc="lower right")
+    return f"For small ε in this direction, ‖K′ − K*‖ ≈ {slope:.3g} ε and J(K′) − J* ≈ {curvature:.3g} ε²."
+
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## What the paper uses
+#
+# A derivative speaks only of errors that tend to zero. A regret proof needs a definite radius and definite constants.
+# The paper takes them from Simchowitz and Foster (2020), and we quote the result without proof.
+#
+# > **Riccati perturbation proposition.** Let $(A, B)$ be stabilisable, with $Q \succeq I$ and $R = I$. If
+# > $\;\varepsilon < 1/(54\, \|P_\star\|^5)$, then the model is stabilisable too, and the five bounds below hold.
+#
+# | Quantity | is at most | What it says |
+# |---|---|---|
+# | $\Vert P' \Vert$ | $1.09\, \Vert P_\star \Vert$ | The model is hardly harder than the plant. |
+# | $\Vert B (K' - K_\star) \Vert$ | $32\, \Vert P_\star \Vert^{7/2}\, \varepsilon$ | The closed loop stays near $L_\star$. Lesson 5 needs this. |
+# | $\Vert R^{1/2} (K' - K_\star) \Vert$ | $28\, \Vert P_\star \Vert^{7/2}\, \varepsilon$ | The gain stays near $K_\star$. |
+# | $\Vert P(K') - P_\star \Vert$ | $142\, \Vert P_\star \Vert^{8}\, \varepsilon^2$ | The extra cost is quadratic. This sets the regret's rate. |
+# | $\Vert P(K') \Vert$ | $1.05\, \Vert P_\star \Vert$ | The gain stabilises the plant, at nearly the best cost. |
+#
+# The paper writes $P_\star(K')$ for our $P(K')$. No dimension appears: one number, $\|P_\star\|$, stands for all that is hard about the plant.
+
+# %% [markdown] slideshow={"slide_type": "skip"}
+# ### Where such powers come from
+#
+# We can get bounds of the same kind from our derivative. Write $p = \|P_\star\|$, which is at least 1. Every term of (2) is positive semidefinite and $Q \succeq I$, so
+#
+# $$\|K_\star\| \le p^{1/2}, \qquad \|L_\star\| \le p^{1/2}, \qquad \|P_\star L_\star\| \le p, \qquad \|\mathcal L(L_\star, I)\| \le p .$$
+#
+# (For the third, $L_\star^\top P_\star L_\star \preceq P_\star$ gives $\|P_\star^{1/2} L_\star\| \le p^{1/2}$.) Now follow the chain, to first order.
+#
+# 1. $\|D\| \le \varepsilon + \varepsilon \|K_\star\| \le 2 p^{1/2} \varepsilon$.
+# 2. For a symmetric $N$, $\|\mathcal L(L_\star, N)\| \le p\, \|N\|$. So $\|\Delta P\| \le p \cdot 2 \|P_\star L_\star\| \|D\| \le 4 p^{5/2} \varepsilon$.
+# 3. $H \succeq I$ and $H \succeq B^\top P_\star B \succeq B^\top B$. So $H^{-1/2}$, $H^{-1/2} B^\top$ and $H^{-1/2} B^\top P_\star^{1/2}$ all have norm at most 1.
+#    The three terms of $\Delta K$ then give $\|H^{1/2} \Delta K\| \le p\,\varepsilon + 4 p^3 \varepsilon + 2 p\, \varepsilon \le 7 p^3 \varepsilon$.
+# 4. So $e = \|H^{1/2} \Delta K\|^2 \le 49 p^6 \varepsilon^2$, and the extra cost is at most about $p\, e \le 49 p^7 \varepsilon^2$.
+#
+# To hold on a whole ball, the argument has to be repeated at every model between the plant and $(A', B')$, while $\|P'\|$ is kept from growing on the way.
+# That is the job of the radius and of the first bound.
+#
+# Each step assumes the worst alignment of every matrix with the next. Expect the result to be loose.
+
+# %% slideshow={"slide_type": "skip"}
+# Step 3, on every plant of the course
+PLANTS = {
+    "two-state": cec.plants.two_state(),
+    "Laplacian": cec.plants.laplacian(),
+    "scalar": scalar,
+    "double integrator": cec.plants.double_integrator(),
+    "Boeing 747": boeing,
+}
+for each in PLANTS.values():
+    price = each.R + each.B.T @ each.optimal.P @ each.B
+    for number in range(5):
+        dK = gain_derivative(each, *direction(each, number))
+        assert norm(dK.T @ price @ dK, 2) <= 49 * norm(each.optimal.P, 2) ** 6
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The five bounds beside the truth
+#
+# `cec.theory.perturbation` evaluates both sides of each bound. Here both $a$ and $b$ of the scalar plant are off by $0.0005$, in opposite directions.
+
+# %%
+report = cec.theory.perturbation(scalar, 1.2 + 0.0005, 1 - 0.0005)
+assert not report.unmet and all(np.less_equal(report.actual, report.bound))
+assert report.bound[3] > 1000 * report.actual[3]
+report
+
+# %% [markdown]
+# All five hold. The first and the last are close, since they only say that little has changed. The three in the middle have the right power of $\varepsilon$,
+# but their constants are far too large: the cost bound is over a thousand times the truth.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: how loose?
+#
+# The next explorer tries 20 random models with the same error $\varepsilon$, and shows the worst value of each quantity. The true worst case can be somewhat larger.
+#
+# 1. Lower $\varepsilon$ a hundredfold. Does the cost bound get closer to the truth, as a ratio?
+# 2. Raise $\varepsilon$ past the radius. Does anything go wrong there?
+# 3. The Boeing 747 has $\|P_\star\| \approx 27$. How accurate must its model be before the proposition says anything?
+#
+# <details><summary>Answers</summary>
+#
+# 1. No. Both fall as $\varepsilon^2$, so the ratio stays. The rate is right and the constant is not.
+# 2. Nothing happens at the radius. The bounds $1.09\,\|P_\star\|$ and $1.05\,\|P_\star\|$ give way much later, and then stability does.
+#    The proposition gives a sufficient condition, and is silent outside it.
+# 3. To about $10^{-9}$, since $54 \times 27^5 \approx 8 \times 10^8$. Yet none of our 20 models fails at $\varepsilon = 0.001$.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The proposition under test
+
+
+# %% tags=["hide-input"]
+# Explorer: the five bounds against the worst of 20 random models
+def worst_of(plant, error, count=20):
+    """One report, and the five quantities for each of `count` random models."""
+    rays = [direction(plant, number) for number in range(count)]
+    reports = [cec.theory.perturbation(plant, plant.A + error * a, plant.B + error * b) for a, b in rays]
+    return reports[0], np.array([each.actual for each in reports])
+
+
+@course.explorer(
+    alt="Five pairs of markers on a logarithmic axis. The bounds on the two cost matrices are close to the "
+    "truth, and the bounds on the gain's error and the extra cost are far above it.",
+    plant=course.plant_choice("Laplacian"),
+    error=course.slider("ε", [1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9], 1e-3),
+)
+def draw_bounds(fig, plant, error):
+    report, values = worst_of(plant, error)
+    worst, bound, rows = values.max(axis=0), np.array(report.bound), np.arange(5)
+    assert report.unmet or all(worst <= bound)
+    ax = fig.subplots()
+    ax.hlines(rows, np.where(np.isfinite(worst), worst, bound), bound, color=COLOURS["grey"])
+    ax.plot(bound, rows, "s", color=COLOURS["orange"], ms=12, label="the paper's bound")
+    ax.plot(worst, rows, "o", color="black", label="worst of 20 models")
+    for row, value, limit in zip(rows, worst, bound, strict=True):
+        rounded = float(f"{limit / value:.3g}")
+        ratio = f"bound ÷ worst = {rounded:,.12g}" if np.isfinite(value) else "worst is infinite"
+        ax.text(1.02, row, ratio, va="center", transform=ax.get_yaxis_transform())
+    where = "Outside the radius nothing is promised" if report.unmet else "Inside the radius all five hold"
+    ax.set(xscale="log", xlabel="value", ylabel="quantity", ylim=(4.5, -0.5), title=where)
+    ax.set_yticks(rows, report.names)
+    fig.legend(loc="outside lower center", ncols=2)
+    unstable = np.isinf(values[:, 3]).sum()
+    return f"The radius is {report.radius:.2g}. Models that fail to stabilise the plant: {unstable} of 20."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above
+report, values = worst_of(boeing, 1e-3)
+assert round(norm(boeing.optimal.P, 2)) == 27 and 1e-9 < report.radius < 2e-9 and np.isfinite(values).all()
+ratios = [r.bound[3] / v[:, 3].max() for r, v in (worst_of(PLANTS["Laplacian"], e, 5) for e in (1e-3, 1e-5))]
+assert np.isclose(*ratios, rtol=0.02)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Where certainty equivalence destabilises
+#
+# So where are the real cliffs? With one state we can map them all. The model's gain fails when $|a + b k'| \ge 1$, and that happens in two ways.
+#
+# - **Too timid.** The model thinks the plant is tamer than it is, or its input stronger. The gain is too small, and $a + bk' \ge 1$.
+# - **Too bold.** The model thinks the input is weak and the plant wild. The gain is huge, the state overshoots, and $a + bk' \le -1$.
+#
+# **Predict, then move.** The white square in the next explorer is the largest one round the truth in which every model is safe.
+#
+# 1. What happens to the square as the plant gets more unstable? And as its input gets weaker?
+# 2. The plant is unstable and $b'$ has the wrong sign. Can the gain still work, with $a'$ correct?
+# 3. The plant is stable, $a = 0.5$, so that doing nothing is safe. Can certainty equivalence still destabilise it?
+#
+# <details><summary>Answers</summary>
+#
+# 1. It shrinks in both cases. Both raise $p_\star$, so the proposition's radius moves the right way, though far too fast.
+# 2. No. The gain then pushes the state the way it is already going.
+# 3. Yes. A model with a large $a'$ and a small $b'$ asks for a huge gain. Early estimates can be that wrong.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## A map of all scalar models
+
+
+# %% tags=["hide-input"]
+# Explorer: the models whose gain stabilises the true plant
+def safe_radius(a, b):
+    """The largest ε, to about 1%, at which every scalar model stabilises the plant (a, b)."""
+    side, one = np.linspace(-1, 1, 40), np.ones(40)
+    da, db = np.concatenate([side, side, one, -one]), np.concatenate([one, -one, side, side])
+    errors = np.geomspace(1e-3, 2.9, 900)[:, None]
+    fails = (abs(a + b * design(a + errors * da, b + errors * db)) >= 1).any(axis=1)
+    return errors[fails.argmax() - 1, 0]
+
+
+@course.explorer(
+    alt="The plane of scalar models. Those that stabilise the plant form a wedge round the true model, "
+    "with a cost that rises towards its edges. A square marks the largest safe error.",
+    a=course.slider("true a", [0.5, 0.9, 1.2, 1.5, 2, 3], 1.2),
+    b=course.slider("true b", [0.2, 0.5, 1, 1.5], 1),
+)
+def draw_map(fig, a, b):
+    model_a, model_b = np.meshgrid(np.linspace(-0.5, 4.5, 200), np.linspace(-0.6, 2.6, 150))
+    gains = design(model_a, model_b)
+    loop, p = a + b * gains, cec.solve_lqr(a, b).P.item()
+    ax = fig.subplots()
+    ax.contourf(model_a, model_b, loop, [-1e9, -1, 1, 1e9], colors=["#f0d5e5", "#00204d", "#d5ecf9"])
+    share = np.clip(100 * extra_cost(gains, a, b) / p, 0.1, 1e3)
+    shown = np.ma.masked_where(abs(loop) >= 1, np.log10(share))
+    bar = fig.colorbar(ax.contourf(model_a, model_b, shown, [-1, 0, 1, 2, 3], cmap="cividis_r"))
+    bar.set_ticks([0, 1, 2], labels=["1%", "10%", "100%"])
+    bar.set_label("extra cost, as a share of J*")
+    safe, radius = safe_radius(a, b), 1 / (54 * p**5)
+    assert safe > 10 * radius
+    ax.plot(a + safe * np.array([-1, 1, 1, -1, -1]), b + safe * np.array([-1, -1, 1, 1, -1]), "w")
+    ax.plot(a, b, "k*", label="true plant")
+    ax.fill([], [], color="#d5ecf9", label="unstable: a + bk′ ≥ 1")
+    ax.fill([], [], color="#f0d5e5", label="unstable: a + bk′ ≤ −1")
+    ax.set(xlabel="model a′", ylabel="model b′", title="Only some models give a stabilising gain")
+    ax.set(xlim=(-0.5, 4.5), ylim=(-0.6, 2.6))
+    ax.grid(False)
+    fig.legend(loc="outside right upper")
+    return (
+        f"p* = {p:.3g}. Every model within ε = {safe:.2g} is safe. The proposition's radius is {radius:.2g}."
+    )
+
+
+# %% [markdown] slideshow={"slide_type": "skip"}
+# Look at the yellow valley too. Some models along it are far from the truth, yet their gains are nearly optimal. Many models share one gain,
+# so the *direction* of an error matters as much as its size. A bound in terms of $\varepsilon$ alone has to assume the worst direction.
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above
+assert safe_radius(3, 1) < safe_radius(2, 1) < safe_radius(1.2, 1)
+assert safe_radius(1.2, 0.2) < safe_radius(1.2, 0.5) < safe_radius(1.2, 1)
+assert np.isinf(extra_cost(design(1.2, -np.geomspace(0.01, 10, 50)))).all()
+assert np.isinf(extra_cost(design(2.0, 0.3), a=0.5))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Why the square matters
+#
+# At time $t$ the learner's model has an error $\varepsilon_t$, so its gain $K_t$ costs about $\varepsilon_t^2$ a step. Lesson 2 gave the rates of $\varepsilon_t^2$. Add them up:
+#
+# | Scenario | $\varepsilon_t^2$ | Sum up to $T$ | If the cost were linear in $\varepsilon_t$ |
+# |---|---|---|---|
+# | $A$ or $B$ known | $1/t$ | $\log T$ | $\sqrt T$ |
+# | Both unknown | $1/\sqrt t$ | $\sqrt T$ | $T^{3/4}$ |
+#
+# The third column holds the paper's rates, up to logarithms. This is a sketch and not yet a proof: $J(K_t)$ is the cost of playing $K_t$ for ever, and the gain keeps changing.
+# [Lesson 7](07_regret.ipynb) closes that gap.
+#
+# **Predict, then move.** The next explorer follows the learner on the scalar plant, with $b$ known at first.
+# How long until its error is safe in truth, and how long until it is inside the proposition's radius?
+#
+# <details><summary>Answer</summary>
+#
+# It is typically safe within some tens of steps, and still outside the radius at the end of the slider. With $\varepsilon_t \approx 1/\sqrt t$, a radius of $0.00065$ takes about two million steps.
+# The proposition is a tool for proving rates. It does not tell you when to trust a gain.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The square law along real runs
+
+
+# %% tags=["hide-input"]
+# Explorer: the model's error and the gain's extra cost while CEC learns
+def learning_curves(known, T, count):
+    """Some times, and the model's error and the learnt gain's extra cost at them, for each run."""
+    times = np.unique(np.geomspace(5, T, 40).round().astype(int))
+    errors, extras = [], []
+    for i in range(count):
+        run = cec.simulate(scalar, cec.CEC(known=known), T, seed=(SEED, i))
+        errors.append(np.maximum(abs(run.A_hat[times, 0, 0] - 1.2), abs(run.B_hat[times, 0, 0] - 1)))
+        extras.append(np.minimum(extra_cost(run.K[times, 0, 0]), 1e6))  # unstable: off the top of the plot
+    return times, np.array(errors), np.array(extras)
+
+
+SAFE, RADIUS = safe_radius(1.2, 1), cec.theory.perturbation(scalar, 1.2, 1).radius
+
+
+@course.explorer(
+    alt="Left: the model's error falls below the truly safe level early and stays far above the "
+    "proposition's radius. Right: the extra cost of the learnt gain falls in step with the squared error.",
+    T=course.horizon_slider(value=2000),
+    known=course.scenario_choice("B"),
+)
+def draw_learning(fig, T, known):
+    count = 30 if T <= 5000 else 20
+    times, errors, extras = learning_curves(known, T, count)
+    left, right = fig.subplots(1, 2)
+    colour = course.SCENARIOS[known]["color"]
+    course.band(left, times, errors, "median", color=colour)
+    left.axhline(SAFE, color="black", ls=":")
+    left.axhline(RADIUS, color=COLOURS["orange"], ls="--")
+    left.text(T, 1.2 * SAFE, "safe in truth", ha="right")
+    left.text(T, 1.2 * RADIUS, "the proposition's radius", ha="right")
+    left.set(xscale="log", yscale="log", ylim=(3e-4, 3), xlabel="time t", ylabel="model error ε")
+    left.set(title="Safe long before it is certified")
+    course.band(right, times, extras, "median", color=colour, label="J(Kₜ) − J*")
+    right.plot(times, np.median(errors, axis=0) ** 2, "k--", label="median ε²")
+    right.set(xscale="log", yscale="log", ylim=(1e-7, 30), xlabel="time t", ylabel="cost per step")
+    right.set(title="The extra cost falls with ε²")
+    right.legend(loc="lower left")
+    return f"{count} runs. At T the median error is {np.median(errors[:, -1]) / RADIUS:.0f} times the radius."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answer above, and the square law at the last time
+times, errors, extras = learning_curves("B", 20_000, 20)
+assert np.median(errors[:, times >= 50][:, 0]) < SAFE and np.median(errors[:, -1]) > RADIUS
+assert round(RADIUS, 5) == 0.00065 and 1.5e6 < RADIUS**-2 < 2.5e6
+assert np.ptp(extras[:, -1] / errors[:, -1] ** 2) < 0.2 * np.median(extras[:, -1] / errors[:, -1] ** 2)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Takeaways
+#
+# - **Proved here.** $P(K) - P_\star = \mathcal L(A + BK,\, \Delta K^\top H \Delta K)$ for every stabilising gain. There is no linear term, because $K_\star$ is a minimum.
+# - **Proved here.** Near the truth the gain is a smooth function of the model. So an error $\varepsilon$ costs $O(\varepsilon^2)$ a step.
+# - **Quoted.** The paper's proposition makes this explicit for $\varepsilon < 1/(54\,\|P_\star\|^5)$, with constants that are powers of $\|P_\star\|$.
+# - **Measured.** Its powers of $\varepsilon$ are right. Its radius and its constants are cautious by orders of magnitude.
+# - The cliffs are real. A poor model can destabilise even a stable plant, and the learner cannot check $\varepsilon$, since it does not know the truth.
+#
+# So the learner needs a safeguard that uses only what it can see. That is [lesson 5](05_hysteresis.ipynb).
+#
+# First try the [exercises](../exercises/04_riccati_perturbation.ipynb). They turn the lemma into a fast Riccati solver, and find the error that hurts most.

@@ -1,0 +1,779 @@
+# %% [markdown] slideshow={"slide_type": "slide"}
+# # 5. Hysteresis: staying safe while you learn
+#
+# [Lesson 4](04_riccati_perturbation.ipynb) showed that a poor model can give a gain that makes the plant unstable. Every learner starts with a poor model, and cannot tell how poor.
+# It does have the stabilizer $K_\circ$, a gain that is safe but wasteful. When should it play which?
+#
+# CEC answers with two safeguards: a **switch** that watches the states, and a **cap** on the size of the learnt gain.
+#
+# After this lesson you will be able to
+#
+# - say what goes wrong without them, and how often;
+# - explain why switching between stable loops can be unstable, and prove when it is not;
+# - prove that under CEC the states grow at most polynomially, whatever the estimates are;
+# - say what the second threshold buys, and estimate the commit time from $\gamma$.
+#
+# You need the Lyapunov equation ([lesson 1](01_regulator.ipynb)), least squares ([lesson 2](02_least_squares.ipynb)) and lesson 4.
+# Allow about 75 minutes.
+
+# %% slideshow={"slide_type": "skip"}
+import warnings
+
+import numpy as np
+from numpy.linalg import matrix_power, norm
+
+import cec_lib as cec
+from cec_lib import course
+
+SEED = 0
+COLOURS = course.COLOURS
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Learning without safeguards
+#
+# Take the scalar plant $x_{t+1} = 1.2\,x_t + u_t + \eta_t$ in the easiest scenario: $b$ is known, and only $a$ is learnt.
+# We remove both safeguards, so the learnt gain $K_t$ is always played. It is recomputed either at every step, or at the doubling times $1, 2, 4, 8, \dots$
+
+# %%
+scalar = cec.plants.scalar()
+BARE = {"switch": "off", "gain_cap": False}
+
+
+def trial(updates, **options):
+    """500 runs of 100 steps, on the same noise whatever the options."""
+    policy = cec.CEC(known="B", updates=updates, **options)
+    return cec.monte_carlo(scalar, policy, T=100, runs=500, seed=SEED, times=[100])
+
+
+bare = {updates: trial(updates, **BARE) for updates in ("every", "doubling")}
+for updates, study in bare.items():
+    excess = study.excess[:, -1]
+    print(f"{updates:>8}: median excess {np.median(excess):.0f}, worst {excess.max():.0e}, ", end="")
+    print(f"above 1,000 in {np.mean(excess > 1000):.0%} of runs, diverged in {study.diverged}")
+
+# %% [markdown]
+# The typical run is fine, and no run diverges. But look at the worst.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## A blow-up
+#
+# This run is **hand-picked**: it is the worst of the 500 with doubling updates.
+
+
+# %% tags=["hide-input"]
+# Figure: the worst run, with and without safeguards
+@course.figure(
+    alt="Left: without safeguards the state rises by many powers of ten within a few steps and then falls "
+    "back to its usual size. With them it stays far smaller. Right: the estimate is very wrong at first, "
+    "and very accurate after the blow-up."
+)
+def draw_blow_up(fig):
+    worst = int(bare["doubling"].excess[:, -1].argmax())
+    left, right = fig.subplots(1, 2)
+    runs = []
+    for label, options in [("no safeguards", BARE), ("CEC, same noise", {})]:
+        run = cec.simulate(scalar, cec.CEC(known="B", updates="doubling", **options), 40, seed=(SEED, worst))
+        left.semilogy(run.times[1:], abs(run.x[1:, 0]), ".-", label=label)
+        right.semilogy(run.times[1:], abs(run.A_hat[1:, 0, 0] - 1.2), drawstyle="steps-post")
+        runs.append(run)
+    left.set(xlabel="time t", ylabel="|xₜ|", title="The state explodes, and comes back")
+    right.set(xlabel="time t", ylabel="|aₜ − a|", title="The explosion teaches the learner")
+    left.legend(loc="upper right")
+    peaks = [abs(run.x).max() for run in runs]
+    assert peaks[0] > 30 * peaks[1] and abs(runs[0].A_hat[-1, 0, 0] - 1.2) < 0.01
+    return f"The largest state is {peaks[0]:.0e} without safeguards and {peaks[1]:.0f} with them."
+
+
+# %% [markdown]
+# It is a huge **transient**, and not a divergence. One step gives the estimate $a + \eta_t / x_t$, so a large state is an excellent measurement.
+# The next update ends the blow-up. That is why doubling suffers more: a bad gain is held for longer.
+
+# %% slideshow={"slide_type": "skip"}
+# Blow-ups are common, more so with doubling, and every run has recovered by the end
+shares = {updates: np.mean(study.excess > 1000) for updates, study in bare.items()}
+assert 0.01 < shares["every"] < shares["doubling"] < 0.3
+assert all(study.diverged == 0 and study.squared_error.max() < 0.5 for study in bare.values())
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Every run recovered, yet the mean cost is infinite
+#
+# If blow-ups end by themselves, why worry? Because the paper bounds the *expected* regret. Follow the first two steps.
+#
+# We have $x_0 = 0$ and $x_1 = \eta_0$. At $t = 1$ there is nothing to learn from, so $u_1 = 0$ and $x_2 = a x_1 + \eta_1$. The first real estimate is
+#
+# $$a_2 = \frac{x_2}{x_1} = a + \frac{\eta_1}{\eta_0}.$$
+#
+# A ratio of two Gaussians is huge whenever the lower one is near zero. The gain is $K_2 = -a_2\, p/(1 + p)$, where the model's Riccati solution $p$ is at least 1.
+# So $|K_2| \ge |a_2|/2$, and $|u_2| \ge x_2^2 / (2 |x_1|)$. Given $x_1$, the mean of $x_2^4$ is at least $\mathbb E[\eta_1^4] = 3$. Hence
+#
+# $$\mathbb E[u_2^2] \;\ge\; \tfrac34\, \mathbb E\big[1/\eta_0^2\big] \;=\; \infty ,$$
+#
+# because $1/z^2$ has no finite integral near $z = 0$. **Without safeguards the expected regret is infinite from the second step.**
+# No average over runs will settle: it jumps each time a worse run turns up.
+#
+# A true divergence needs a bad gain that *stays*. We will see one when we stop the updates.
+
+# %% slideshow={"slide_type": "skip"}
+# The two steps above, in the library
+for i in range(20):
+    run = cec.simulate(scalar, cec.CEC(known="B", **BARE), 2, seed=(SEED, i))
+    (_, x1, x2), (eta0, eta1, _) = run.x[:, 0], run.noise[:, 0]
+    assert np.isclose(run.A_hat[2, 0, 0], 1.2 + eta1 / eta0) and abs(run.u[2, 0]) >= x2**2 / (2 * abs(x1))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Stable matrices, unstable switching
+#
+# The obvious cure is to go back to the stabilizer when things look bad. But then the closed loop changes with time: $x_{t+1} = M_t x_t$, noise aside.
+# Is it enough that each $M_t$ is stable?
+#
+# For one state, yes: a product of numbers of size at most $0.5$ dies out. For two states, try
+
+
+# %%
+def shear(c):
+    """A stable matrix: both eigenvalues are 0.5, whatever c is."""
+    return np.array([[0.5, c], [0.0, 0.5]])
+
+
+M1, M2 = shear(2), shear(2).T
+for name, M in [("M1", M1), ("M2", M2), ("M2 M1", M2 @ M1)]:
+    print(f"{name:>5}: spectral radius {abs(np.linalg.eigvals(M)).max():.2f}")
+
+# %% [markdown]
+# $M_1$ pours the second state into the first, and $M_2$ pours it back. Each alone would let the state drain away. In turn, they pump it up.
+#
+# Eigenvalues describe only the long run. In the short run the operator norm $\|M^k\|$ can rise before it falls. That hump is the **transient**, and each switch can start a new one.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: hold each matrix longer
+#
+# The next explorer plays $M_1$ for $n$ steps, then $M_2$ for $n$ steps, and so on. Its left panel shows the transient $\|M_1^k\|$.
+#
+# 1. At $c = 2$, use the left panel to predict the smallest $n$ for which the state dies out.
+# 2. For which $c$ is *every* pattern of switching safe?
+#
+# <details><summary>Answers</summary>
+#
+# 1. $n = 5$. A full cycle is $(M_1^n)^\top M_1^n$, whose largest eigenvalue is $\|M_1^n\|^2$. So each matrix must be held until its hump is back below 1. At $n = 4$ it just fails.
+# 2. For $c < 0.75$. Then $\|M_1\| = \|M_2\| < 1$, there is no hump, and every step shrinks every vector.
+#
+# So there are two ways to be safe: **switch rarely**, or use matrices that all **shrink the same norm**. CEC uses both.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Switching restarts the transient
+
+
+# %% tags=["hide-input"]
+# Explorer: switching between two stable matrices
+@course.explorer(
+    alt="Left: the norm of the k-th power of a stable matrix rises before it falls. Right: switching "
+    "between the matrix and its transpose makes the state grow, while either alone makes it die out.",
+    c=course.slider("c", [0, 0.5, 0.7, 0.8, 1, 2, 4, 8], 2),
+    hold=course.slider("hold n", range(1, 11)),
+)
+def draw_switching(fig, c, hold):
+    M, steps = shear(c), np.arange(61)
+    powers = np.array([norm(matrix_power(M, k), 2) for k in range(13)])
+    switched, alone = [np.array([0.6, 0.8])], [np.array([0.6, 0.8])]
+    for t in steps[:-1]:
+        switched.append((M.T if t // hold % 2 else M) @ switched[-1])
+        alone.append(M @ alone[-1])
+    left, right = fig.subplots(1, 2)
+    left.plot(powers, "o-")
+    left.plot(hold, powers[hold], "o", color=COLOURS["orange"], ms=12, label="k = n")
+    left.axhline(1, color=COLOURS["grey"], ls=":")
+    left.set(xlabel="k", ylabel="‖M₁ᵏ‖", title="The powers of M₁ die out in the end")
+    left.legend(loc="upper right")
+    right.semilogy(steps, norm(alone, axis=1), "--", label="M₁ alone")
+    right.semilogy(steps, norm(switched, axis=1), label="M₁ and M₂ in turn")
+    fate = "grows" if powers[hold] > 1 else "dies out"
+    right.set(xlabel="time t", ylabel="‖xₜ‖", title=f"Under switching the state {fate}")
+    right.legend(loc="lower left")
+    return f"In the long run each step multiplies the state by {powers[hold] ** (1 / hold):.3f} on average."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above
+assert norm(matrix_power(M1, 5), 2) < 1 < norm(matrix_power(M1, 4), 2) < 1.01
+assert np.isclose(norm(shear(0.75), 2), 1)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## One number for the transient
+#
+# The paper measures the whole hump of a stable matrix by its **transient sum**
+#
+# $$\mathcal G_M = \sum_{k \ge 0} \|M^k\| .$$
+#
+# For a number $m$ it is $1/(1 - |m|)$. It tells us how much a loop $x_{s+1} = M x_s + w_s$ can amplify any disturbances $w_s$:
+#
+# $$\sum_{s=0}^{t} \|x_s\|^2 \;\le\; \mathcal G_M^2 \Big(\|x_0\|^2 + \sum_{s=0}^{t-1} \|w_s\|^2\Big). \qquad (1)$$
+#
+# **Proof.** Call the start $w_{-1} = x_0$. Then $x_s = \sum_{k=0}^{s} M^k w_{s-1-k}$. Stack $x_0, \dots, x_t$ into one long vector, and $w_{-1}, \dots, w_{t-1}$ into another.
+# The first is a sum over $k$ of copies of the second, each delayed by $k$ steps and multiplied by $M^k$. Copy $k$ is at most $\|M^k\|$ times as long as the original.
+# The triangle inequality adds these factors up to $\mathcal G_M$. ∎
+#
+# Noise has $\sum \|w_s\|^2$ of order $t$. So **under a fixed stable loop, $\sum \|x_s\|^2$ grows at most linearly.**
+# The paper's lemma on time-invariant systems is this bound, with a concentration inequality for the noise.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## A norm in which there is no hump
+#
+# The learnt gain changes at every update, so (1) does not cover it. We need a better ruler. Let $X = \mathcal L(M, I)$, the solution of $X = M^\top X M + I$, and put
+#
+# $$\|x\|_X = \sqrt{x^\top X x}, \qquad \lambda = \|X\| .$$
+#
+# Since $X = I + M^\top M + \cdots$, its eigenvalues lie between 1 and $\lambda$. So the new norm is not far from the old one:
+#
+# $$\|x\| \;\le\; \|x\|_X \;\le\; \sqrt\lambda\, \|x\| . \qquad (2)$$
+#
+# In the new norm, $M$ shrinks *every* vector at *every* step. Use the Lyapunov equation, and then (2):
+#
+# $$\|Mx\|_X^2 \;=\; \|x\|_X^2 - \|x\|^2 \;\le\; \Big(1 - \frac1\lambda\Big) \|x\|_X^2 . \qquad (3)$$
+#
+# The sets $\|x\|_X = \text{constant}$ are ellipses. The state may leave a circle, but it only ever crosses these ellipses inwards.
+# And a step that shrinks with room to spare still shrinks when we disturb it a little.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The perturbed-product lemma
+#
+# > Let $M$ be stable, with $\lambda = \|\mathcal L(M, I)\|$. If $\|\Delta_i\| \le \varepsilon$ for every $i$, then
+# >
+# > $$\big\|(M + \Delta_k) \cdots (M + \Delta_1)\big\| \;\le\; \sqrt\lambda\; r^k, \qquad r = \sqrt{1 - 1/\lambda} + \sqrt\lambda\, \varepsilon .$$
+#
+# The paper calls this "stability under perturbation", and leaves out the proof. We have all its parts.
+#
+# **One step.** By (2), twice, $\|\Delta_i x\|_X \le \sqrt\lambda\, \|\Delta_i x\| \le \sqrt\lambda\, \varepsilon\, \|x\| \le \sqrt\lambda\, \varepsilon\, \|x\|_X$. Add (3) by the triangle inequality:
+#
+# $$\|(M + \Delta_i)\, x\|_X \;\le\; \|Mx\|_X + \|\Delta_i x\|_X \;\le\; r\, \|x\|_X .$$
+#
+# **Many steps.** Let $x_k$ be what the product makes of $x_0$. All the steps use the same norm, so $\|x_k\|_X \le r^k \|x_0\|_X$. Change back with (2):
+#
+# $$\|x_k\| \;\le\; \|x_k\|_X \;\le\; r^k \|x_0\|_X \;\le\; \sqrt\lambda\; r^k \|x_0\| . \quad ∎$$
+#
+# We pay $\sqrt\lambda$ once, and not at each change of matrix. Nothing was assumed about how the $\Delta_i$ are chosen: they may depend on the state, as a learnt gain does.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The lemma against an adversary
+#
+# Since $\sqrt{1 - z} \le 1 - z/2$, we have $r < 1$ whenever $\varepsilon < 1/(2\lambda^{3/2})$. To test the bound, let an adversary push outwards at each step.
+
+
+# %%
+def adversary(M, epsilon, steps):
+    """The states when each Δ, of norm ε, pushes Mx straight out of its ellipse."""
+    X = cec.solve_lyapunov(M, np.eye(len(M)))
+    states = [np.array([0.0, 1.0])]
+    for _ in range(steps):
+        x = states[-1]
+        outwards = X @ M @ x
+        Delta = epsilon * np.outer(outwards / norm(outwards), x / norm(x))
+        states.append((M + Delta) @ x)
+    return np.array(states)
+
+
+M, k = shear(1.5), np.arange(31)
+lam = norm(cec.solve_lyapunov(M, np.eye(2)), 2)
+bound = lam**0.5 * ((1 - 1 / lam) ** 0.5 + lam**0.5 * 0.02) ** k
+assert np.allclose(bound, cec.theory.product_bound(M, 0.02, k))
+assert all(norm(adversary(M, 0.02, 30), axis=1) <= bound)
+print(f"λ = {lam:.1f}. The bound decays for ε < {1 / (2 * lam**1.5):.3f}.")
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: how much room is there?
+#
+# 1. With $\varepsilon = 0$, does the state stay inside the circle on which it starts? And inside the ellipse?
+# 2. Raise $\varepsilon$ until the bound stops decaying. Does the adversary win at that point?
+#
+# <details><summary>Answers</summary>
+#
+# 1. It leaves the circle: that is the hump. It cannot leave the ellipse, by (3).
+# 2. No. The bound gives up between $0.02$ and $0.03$, and this adversary wins between $0.15$ and $0.2$. The lemma is a sufficient condition.
+#    Some limit on $\varepsilon$ is needed all the same, as $M_1$ and $M_2$ showed.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Small perturbations cannot escape the ellipses
+
+
+# %% tags=["hide-input"]
+# Explorer: perturbed products and their bound
+@course.explorer(
+    alt="Left: the state leaves the unit circle but stays inside the Lyapunov ellipse on its way to zero. "
+    "Right: its length under the adversary stays below the lemma's bound.",
+    epsilon=course.slider("ε", [0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3], 0.01),
+)
+def draw_products(fig, epsilon):
+    M, k = shear(1.5), np.arange(31)
+    X, states = cec.solve_lyapunov(M, np.eye(2)), adversary(M, epsilon, 30)
+    bound = cec.theory.product_bound(M, epsilon, k)
+    assert all(norm(states, axis=1) <= bound)
+    angles = np.linspace(0, 2 * np.pi, 200)
+    circle = np.array([np.cos(angles), np.sin(angles)])
+    ellipse = circle * np.sqrt(X[1, 1] / np.einsum("it,ij,jt->t", circle, X, circle))
+    left, right = fig.subplots(1, 2)
+    left.plot(*circle, ":", color=COLOURS["grey"], label="same ‖x‖")
+    left.plot(*ellipse, color=COLOURS["sky"], label="same Lyapunov norm")
+    left.plot(*states.T, "k.-")
+    left.annotate("start", states[0], (0.05, 1.35), arrowprops={"arrowstyle": "->"})
+    left.set(xlim=(-3.2, 3.2), ylim=(-2.4, 1.7), aspect="equal", xlabel="first state", ylabel="second state")
+    left.set(title="The path, and two rulers")
+    left.legend(loc="lower left")
+    right.semilogy(k, norm(states, axis=1), "k.-", label="adversary")
+    right.semilogy(k, bound, "--", color=COLOURS["orange"], label="bound √λ rᵏ")
+    right.set(xlabel="step k", ylabel="‖xₖ‖", title="The bound always holds")
+    right.legend(loc="best")
+    reached = norm(states[-1]) / norm(states[-2])
+    return f"The lemma's rate is r = {bound[1] / bound[0]:.3f}. The adversary reaches {reached:.3f}."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above, and inequality (1) on a disturbance that never lets up
+assert cec.theory.product_bound(M, 0.02, 1) < lam**0.5 < cec.theory.product_bound(M, 0.03, 1)
+assert norm(adversary(M, 0.15, 400)[-1]) < 1 < norm(adversary(M, 0.2, 400)[-1])
+x, total = np.zeros(2), 0.0
+for _ in range(200):
+    x = M @ x + [0.0, 1.0]
+    total += x @ x
+assert 0.4 < total / (cec.theory.transient_sum(M) ** 2 * 200) <= 1
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## What the lemma does for a learner
+#
+# The learner's closed loop is a perturbation of the optimal one, $L_\star = A + BK_\star$:
+#
+# $$A + BK_t = L_\star + \Delta_t, \qquad \Delta_t = B (K_t - K_\star).$$
+#
+# With $Q \succeq I$, lesson 4 gave $\mathcal L(L_\star, I) \preceq P_\star$, so $\lambda \le \|P_\star\|$. Call a gain **good** if
+#
+# $$\|B (K_t - K_\star)\| \le \frac{1}{4 \|P_\star\|^{3/2}} .$$
+#
+# For good gains $r \le 1 - 1/(4\lambda)$, so the lemma's bounds add up to $\sum_k \sqrt\lambda\, r^k \le 4 \|P_\star\|^{3/2}$.
+# Now repeat the proof of (1), with products in place of powers. **It holds for any sequence of good gains**, with $4\|P_\star\|^{3/2}$ in place of $\mathcal G_M$.
+#
+# This is why CEC may update its gain at every step. The second bound of lesson 4's proposition makes $K_t$ good once the model's error is below $1/(128\,\|P_\star\|^5)$.
+#
+# The stabilizer need not be near $K_\star$, so the lemma does not cover jumps to it and back. Those must be rare.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The switch
+#
+# The learner cannot see whether its gain is good. It can see the **energy** $S_t = \sum_{s=0}^{t} \|x_s\|^2$.
+# A stable loop makes $S_t$ grow like $t$, and an unstable one makes it grow exponentially.
+#
+# The test "$S_t \le \text{constant} \times t$" would need a constant that depends on the unknown plant. So the paper uses thresholds that outgrow every such line:
+#
+# $$f(t) = t^{1 + \gamma/2}, \qquad g(t) = t^{1 + \gamma}, \qquad \gamma > 0 .$$
+#
+# They are scaled by $\sigma^2 d_x$, roughly the energy of one step's noise. Here $d_x$ counts the states, and $\sigma = 1$ for our noise. The switch $\ell_t$ starts at 0.
+#
+# | Energy | Switch | Gain |
+# |---|---|---|
+# | $S_t > \sigma^2 d_x\, g(t)$ | closes: $\ell_t = 0$ | the stabilizer |
+# | $S_t < \sigma^2 d_x\, f(t)$ | opens: $\ell_t = 1$ | the learnt gain, if it passes the other tests |
+# | in between | stays: $\ell_t = \ell_{t-1}$ | as the switch says |
+#
+# The memory in the last row is **hysteresis**, as in a thermostat. $S_t$ never falls. A closed switch reopens because $f$ catches up with it.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The switch in code
+#
+# Put another way, the switch is open when the energy has been below $f$ more recently than it has been above $g$.
+# We check this on a staged run. Two chosen noise values make the first estimate $a_2 = 0.2$, and we never update it again.
+
+
+# %%
+def staged(T, gamma=1.0, updates=(2,), switch="hysteresis"):
+    """A run whose first learnt gain is too timid: it leaves the closed loop at 1.1."""
+    noise = np.random.default_rng(SEED).standard_normal((T + 1, 1))
+    noise[:2, 0] = 0.5, -0.5
+    with warnings.catch_warnings(action="ignore", category=cec.DivergenceWarning):
+        return cec.simulate(scalar, cec.CEC("B", gamma, updates=updates, switch=switch), T, noise=noise)
+
+
+run = staged(2000)
+t, energy = run.times, np.cumsum(run.x[:, 0] ** 2)
+last_below_f = np.maximum.accumulate(np.where(energy < t**1.5, t, 0))
+last_above_g = np.maximum.accumulate(np.where(energy > t**2, t, 0))
+assert np.array_equal(last_below_f > last_above_g, run.switch)
+
+# %% [markdown]
+# Stopping the updates breaks the paper's rules, which ask for ever more of them. We do it to watch the switch at work on a gain that stays bad.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: a gain that stays bad
+#
+# The next explorer divides the energy and both thresholds by $t$, so that a stable loop looks flat. After a burst $S_t$ hardly moves, so $S_t/t$ falls.
+#
+# 1. Turn the switch off. Is this blow-up a transient too?
+# 2. Use one threshold, which closes the switch as soon as $S_t$ passes $f$. What happens to the number of fallbacks to the stabilizer? And to the excess?
+# 3. Go back to two thresholds and raise $\gamma$. What happens to the bursts?
+# 4. Let the gain be updated again. How much is left for the switch to do?
+#
+# <details><summary>Answers</summary>
+#
+# 1. No. With no update to end it, the state grows like $1.1^t$. This is a true divergence.
+# 2. The switch chatters along $f$, so there are far more fallbacks. But the excess is *smaller*, since the energy is held near $f$ and not $g$.
+# 3. They get rarer and much larger. After a burst at time $t$, the stabilizer is played until $f$ has caught up with $g(t)$.
+# 4. Very little. The next estimates mend the gain within a few steps.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The energy between its thresholds
+
+
+# %% tags=["hide-input"]
+# Explorer: the switch on the staged run
+def fallbacks(adaptive):
+    """How often the learnt gain gave way to the stabilizer, along the last axis."""
+    return (adaptive[..., :-1] & ~adaptive[..., 1:]).sum(axis=-1)
+
+
+@course.explorer(
+    alt="The energy shoots up to the upper threshold while the bad gain is played. The stabilizer then "
+    "holds it until the lower threshold catches up, and the cycle repeats at longer intervals.",
+    gamma=course.gamma_slider(),
+    T=course.horizon_slider(value=2000),
+    switch=course.choice("Switch", {"two thresholds": "hysteresis", "one threshold": "single", "off": "off"}),
+    updates=course.choice("Updates", {"only at t = 2": (2,), "doubling": "doubling", "every step": "every"}),
+)
+def draw_energy(fig, gamma, T, switch, updates):
+    run = staged(T, gamma, updates, switch)
+    t = np.unique(np.geomspace(1, T, 2000).round().astype(int))
+    level = np.cumsum(run.x[:, 0] ** 2)[t] / t
+    ax = fig.subplots()
+    ax.loglog(t, level, label="energy Sₜ / t")
+    if switch == "hysteresis":
+        ax.loglog(t, t**gamma, "--", color=COLOURS["purple"], label="g(t) / t: closes above")
+    if switch != "off":
+        ax.loglog(t, t ** (gamma / 2), ":", color=COLOURS["blue"], label="f(t) / t: opens below")
+    course.shade(ax, run.adaptive[1:], run.times[1:], label="learnt gain played")
+    ax.set(xlim=(1, T), ylim=(0.05, 10 * max(T**gamma, 10)), xlabel="time t", ylabel="energy per step")
+    ax.set(
+        title="Nothing watches the energy" if switch == "off" else "The energy decides which gain is played"
+    )
+    ax.legend(loc="upper left")
+    if run.diverged_at is not None:
+        return f"Diverged: the state passed 10³⁰ at t = {run.diverged_at}."
+    return f"Fallbacks to the stabilizer: {fallbacks(run.adaptive)}. Excess at T: {run.excess[-1]:.3g}."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above
+two, one, bold = staged(5000), staged(5000, switch="single"), staged(5000, gamma=3)
+assert np.isclose(1.2 + two.K[-1].item(), 1.1, atol=0.01) and staged(2000, switch="off").diverged_at
+assert fallbacks(one.adaptive) > 10 * fallbacks(two.adaptive) and one.excess[-1] < two.excess[-1]
+assert fallbacks(bold.adaptive) <= fallbacks(two.adaptive) and abs(bold.x).max() > 10 * abs(two.x).max()
+assert fallbacks(staged(2000, updates="every").adaptive) <= 3
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The gain cap
+#
+# The switch acts one step late: it must see a large state before it closes. That does not cure our infinite mean.
+# There $x_1$ was tiny, the switch was open, and a single input did the damage. So CEC also looks at the gain *before* playing it, and uses the stabilizer unless
+#
+# $$\|K_t\|^2 \le h(t) = t^\gamma .$$
+#
+# The norm is the operator norm. A gain that fails is not scaled down: it is not played at all. The cap grows because $\|K_\star\|$ is unknown, and any fixed cap might shut it out for ever.
+#
+# We repeat the first experiment with each safeguard alone, and with both.
+
+# %%
+variants = {"cap only": {"switch": "off"}, "switch only": {"gain_cap": False}, "both": {}}
+excesses = {}
+for updates in ("every", "doubling"):
+    excesses[updates] = {"neither": bare[updates].excess[:, -1]}
+    for name, options in variants.items():
+        excesses[updates][name] = trial(updates, **options).excess[:, -1]
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Which safeguard does the work?
+
+
+# %% tags=["hide-input"]
+# Figure: the tail of the excess under each safeguard
+@course.figure(
+    alt="The share of runs whose excess passes each level, for updates at every step and at doubling times. "
+    "Without the cap the curves fall slowly over many powers of ten. With it they drop steeply."
+)
+def draw_tails(fig):
+    styles = {"neither": "-", "cap only": "--", "switch only": "-.", "both": "-"}
+    titles = {"every": "Updates at every step", "doubling": "Doubling updates"}
+    for ax, (updates, results) in zip(fig.subplots(1, 2, sharey=True), excesses.items(), strict=True):
+        for name, excess in results.items():
+            ax.loglog(np.sort(excess)[::-1], np.arange(1, 501) / 500, styles[name], label=name)
+        ax.set(xlim=(3, 1e8), xlabel="excess at T = 100", title=titles[updates])
+    fig.axes[0].set(ylabel="share of runs at least this bad")
+    fig.axes[0].legend(loc="upper right")
+    fig.suptitle("The switch alone leaves a heavy tail, and the cap cuts it")
+    counts = {u: {name: np.sum(e > 1000) for name, e in results.items()} for u, results in excesses.items()}
+    every, doubling = counts.values()
+    assert max(every["cap only"], every["both"]) <= 2 < every["switch only"]
+    assert max(doubling["cap only"], doubling["both"]) < doubling["switch only"] < doubling["neither"]
+    return "\n".join(
+        f"{titles[updates]}, runs of 500 above 1,000: "
+        + ", ".join(f"{k} {n}" for k, n in count.items())
+        + "."
+        for updates, count in counts.items()
+    )
+
+
+# %% [markdown]
+# Here the cap does most of the work, and the switch helps mainly when updates are lazy. But a cap cannot stop a *small* bad gain, like the staged one. A guarantee needs both.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Polynomial growth, whatever is learnt
+#
+# Write $\tilde K_s$ for the gain played and $w_s$ for the noise plus the effect of any probing, so that $x_{s+1} = (A + B\tilde K_s)\, x_s + w_s$.
+# The paper's constants are $\mathcal G_\circ$, the transient sum of $A + BK_\circ$, and $C_\circ = \max(\|A\|, \|B\|, \|BK_\circ\|, \|K_\circ\|, 1)$.
+#
+# Let $i$ be the last time up to $t$ at which $S_i \le \sigma^2 d_x\, g(i)$. Cut the run there.
+#
+# 1. **Up to $i$** the energy is at most $\sigma^2 d_x\, g(t)$. So is $\|x_i\|^2$. If $i = t$, we are done.
+# 2. **Step $i$** may use a terrible gain, but a capped one: $\|A + B\tilde K_i\| \le 2 C_\circ \sqrt{h(t)}$. With $\|y + z\|^2 \le 2\|y\|^2 + 2\|z\|^2$, this gives
+#    $\|x_{i+1}\|^2 \le 8 C_\circ^2\, h(t)\, \sigma^2 d_x\, g(t) + 2\|w_i\|^2$.
+# 3. **After $i$** the energy is above the threshold, so the stabilizer is played. Inequality (1) applies, starting from $x_{i+1}$.
+#
+# $$S_t \;\le\; \sigma^2 d_x\, g(t)\, \big(1 + 8\, C_\circ^2\, \mathcal G_\circ^2\, h(t)\big) \;+\; 2\, \mathcal G_\circ^2 \sum_{s < t} \|w_s\|^2 . \qquad (4)$$
+#
+# So $S_t$ is at most of order $g(t)\, h(t) = t^{1 + 2\gamma}$. This is the paper's **polynomial growth** proposition, which also bounds the last sum with high probability.
+#
+# We used nothing about the estimates. That breaks a circle: the paper's bounds on the estimation error need a bound on the states, and stability would need small errors.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The guarantee under stress
+#
+# Again we update only at $t = 2$, but now nothing is staged or picked: these are the first 30 runs.
+
+
+# %% tags=["hide-input"]
+# Figure: exponential growth against polynomial growth
+@course.figure(
+    alt="Left: without safeguards, about half of the runs with a frozen first gain grow exponentially. "
+    "Right: with safeguards the same runs all stay under a straight line on logarithmic axes."
+)
+def draw_growth(fig):
+    left, right = fig.subplots(1, 2, sharey=True)
+    constants, t = cec.theory.constants(scalar), np.arange(1, 1001)
+    bounds, unstable = [], 0
+    for i in range(30):
+        with warnings.catch_warnings(action="ignore", category=cec.DivergenceWarning):
+            loose = cec.simulate(scalar, cec.CEC("B", updates=[2], **BARE), 1000, seed=(SEED, i))
+        safe = cec.simulate(scalar, cec.CEC("B", updates=[2]), 1000, seed=(SEED, i))
+        unstable += abs(1.2 + loose.K[2].item()) >= 1
+        bound = t**2 * (1 + 8 * constants.C_circ**2 * constants.G_circ**2 * t)
+        bounds.append(bound + 2 * constants.G_circ**2 * np.cumsum(safe.noise[:-1, 0] ** 2))
+        assert all(np.cumsum(safe.x[1:, 0] ** 2) <= bounds[-1])
+        for ax, run in [(left, loose), (right, safe)]:
+            ax.plot(t, np.cumsum(run.x[1:, 0] ** 2), color="black", lw=1, alpha=0.5)
+    right.plot(t, np.max(bounds, axis=0), color=COLOURS["orange"], label="bound (4), of order t³")
+    right.plot(t, t**2, "--", color=COLOURS["purple"], label="g(t) = t²")
+    left.set(xscale="log", yscale="log", ylim=(0.01, 1e14), xlabel="time t", ylabel="energy Sₜ")
+    left.set(title="No safeguards: many runs diverge")
+    right.set(xscale="log", xlabel="time t", title="Switch and cap: none can")
+    right.legend(loc="upper left")
+    assert unstable >= 5
+    return f"The frozen gain is unstable in {unstable} of the 30 runs."
+
+
+# %% [markdown]
+# The bound is far above the runs, and even $t^2$ is a dreadful cost. Its job is only to make the bad early phase finite, until the learner is good.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Why two thresholds?
+#
+# We want the switch to open one day and never close again. The time from which the learnt gain is always played is the **commit time**.
+#
+# Suppose that the switch opens at a time $\upsilon$ so late that all gains from then on are good, and pass the other tests. Opening means $S_\upsilon < \sigma^2 d_x f(\upsilon)$.
+# In the worst case all that energy sits in the last state, $x_\upsilon$. Inequality (1), with $\mathcal G = 4\|P_\star\|^{3/2}$, gives for as long as the switch stays open
+#
+# $$S_t \;\le\; (1 + \mathcal G^2)\; \sigma^2 d_x f(\upsilon) \;+\; \mathcal G^2 \sum_{\upsilon \le s < t} \|w_s\|^2 .$$
+#
+# So the transient can multiply the energy by a constant.
+#
+# - With **one** threshold there is no room for that. The switch has only just opened, so a small transient can close it again.
+# - With **two** there is the factor $g/f = t^{\gamma/2}$, which in the end exceeds any constant. The last sum is of order $t$, and $g$ outgrows it too.
+#
+# So with high probability the switch never closes again. This is the paper's **commitment lemma**, in outline. It explains what the *proof* gains. What do real runs gain?
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## One threshold against two, measured
+#
+# A single threshold could sit at $f$ or at $g$, so we try both. The second is `switch="single"` with $\gamma$ doubled, which loosens the cap too.
+
+
+# %% tags=["hide-input"]
+# Figure: fallbacks and excess with one threshold and with two
+def switching(gamma, switch):
+    """The fallbacks and the final excess of 200 runs on the scalar plant."""
+    policy = cec.CEC(known="B", gamma=gamma, switch=switch)
+    study = cec.monte_carlo(scalar, policy, 500, runs=200, seed=SEED, times=np.arange(1, 501))
+    return np.array([fallbacks(study.adaptive), study.excess[:, -1]])
+
+
+@course.figure(
+    alt="Bars for three values of gamma. Two thresholds fall back less often than one threshold at f. Their "
+    "excess is a little lower at small gamma and about the same at gamma 1. One threshold at g does as well."
+)
+def draw_thresholds(fig):
+    gammas = [0.25, 0.5, 1]
+    single = [switching(gamma, "single") for gamma in [*gammas, 2]]
+    double = [switching(gamma, "hysteresis") for gamma in gammas]
+    results = {"two": np.array(double), "one, at f": np.array(single[:3]), "one, at g": np.array(single[1:])}
+    labels = [
+        ("fallbacks per run", "Two fall back less than one at f"),
+        ("excess at T", "They save little excess"),
+    ]
+    for column, ax in enumerate(fig.subplots(1, 2)):
+        for place, (name, result) in enumerate(results.items()):
+            values, colour = result[:, column], COLOURS[["grey", "orange", "sky"][place]]
+            means, spread = values.mean(axis=1), 2 * values.std(axis=1) / np.sqrt(200)
+            ax.bar(np.arange(3) + 0.27 * (place - 1), means, 0.25, yerr=spread, color=colour, label=name)
+        ax.set(xlabel="γ", ylabel=labels[column][0], title=labels[column][1])
+        ax.set_xticks(range(3), gammas)
+    ax.legend(loc="upper right")
+    two, at_f, at_g = (result.mean(axis=2) for result in results.values())
+    saving = 1 - two[:, 1] / at_f[:, 1]
+    assert two[0, 0] < 0.75 * at_f[0, 0] and 0 < saving[0] < 0.35 and abs(saving[2]) < 0.1
+    assert at_g[0, 1] < two[0, 1]
+    return (
+        "Scalar plant, B known, T = 500; means of 200 runs ± 2 standard errors. "
+        f"Against f alone, two thresholds save {saving[0]:.0%} at γ = 0.25 and {saving[2]:.0%} at γ = 1."
+    )
+
+
+# %% [markdown]
+# On this plant the *height* of the threshold matters much more than the gap. Hysteresis buys fewer switches and a short proof. It buys little regret.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## How long until it commits?
+#
+# **The paper's theorem.** For each small $\delta$ there is a time $t(\delta)$ by which CEC has committed, with probability at least $1 - 5\,t(\delta)\,\delta$.
+# This time is a polynomial in $\log(1/\delta)$ and in the plant's constants. The proof has three steps: the estimates become good;
+# under the stabilizer $f$ catches up with (4), so the switch opens; and by the commitment lemma it stays open.
+#
+# The theorem leaves its universal constants open, so it gives no number. It does hold a warning: $t(\delta)$ has the factor $(C_\circ \mathcal G_\circ)^{8/\gamma}$.
+#
+# **Our heuristic**, for $B$ known. Under the stabilizer the state has a covariance $\Sigma_\circ$, so $S_t \approx t \operatorname{tr} \Sigma_\circ$. This meets $\sigma^2 d_x\, t^{1 + \gamma/2}$ at
+#
+# $$t_{\text{open}} = \Big(\frac{\operatorname{tr} \Sigma_\circ}{\sigma^2 d_x}\Big)^{2/\gamma}.$$
+
+
+# %%
+def opening_time(plant, gamma):
+    """When f catches up with the stabilizer's energy, for σ = 1."""
+    Sigma = cec.solve_lyapunov((plant.A + plant.B @ plant.stabilizer).T, np.eye(plant.d_x))
+    return (np.trace(Sigma) / plant.d_x) ** (2 / gamma)
+
+
+laplacian = cec.plants.laplacian()
+print(", ".join(f"γ = {gamma}: {opening_time(laplacian, gamma):,.0f}" for gamma in (1, 0.5, 0.25, 0.1)))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Halving γ squares the wait
+
+
+# %% tags=["hide-input"]
+# Figure: commit time against γ
+@course.figure(
+    alt="Commit times of single runs against gamma. For small gamma they split into two groups: one commits "
+    "within a few dozen steps, and the other near the heuristic curve, which rises very steeply."
+)
+def draw_commit_times(fig):
+    ax = fig.subplots()
+    for gamma in (0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 2):
+        T = 4000 if gamma < 0.3 else 1000
+        study = cec.monte_carlo(laplacian, cec.CEC("B", gamma), T, runs=30, seed=SEED, times=[T])
+        times = np.minimum(study.commit_time, T)
+        dots = ax.plot(gamma * np.geomspace(0.97, 1.03, 30), times, "o", color=COLOURS["blue"], alpha=0.5)
+        if gamma <= 0.3:
+            assert 1 / 3 < np.quantile(times, 0.9) / opening_time(laplacian, gamma) < 3 and times.min() < 30
+        assert gamma < 1 or np.median(times) <= 10
+    gammas = np.geomspace(0.17, 2.2, 100)
+    curve = ax.plot(gammas, opening_time(laplacian, gammas), "k--")
+    ax.set(xscale="log", yscale="log", xlabel="γ", ylabel="commit time")
+    ax.set_xticks([0.2, 0.3, 0.5, 1, 2], ["0.2", "0.3", "0.5", "1", "2"])
+    ax.minorticks_off()
+    ax.set(title="At small γ a run commits early, or waits for f to catch up")
+    ax.legend(dots + curve, ["one run", "heuristic opening time"], loc="upper right")
+    return "Laplacian plant, B known, 30 runs for each γ, followed to T = 4,000 for γ < 0.3 and to 1,000 otherwise."
+
+
+# %% [markdown]
+# The heuristic describes the late group. The others had a quiet start and slipped under $f$. After that they only had to stay under $g$, with a better gain.
+# From $\gamma = 1$ up, the typical run commits within ten steps. (A simulation only shows that there is no fallback before $T$.)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Predict, then move: choosing γ
+#
+# 1. Set $\gamma = 0.1$. Will the typical run have committed by $T = 20{,}000$? How does its excess grow?
+# 2. At $\gamma = 0.25$, change to the double integrator. Its stabilizer lets the state wander more. Does the wait grow in proportion?
+# 3. If a small $\gamma$ is slow, why not take $\gamma = 4$?
+#
+# <details><summary>Answers</summary>
+#
+# 1. No: the heuristic says over a million steps. Until then the run pays the stabilizer's extra cost at every step, so its excess grows linearly.
+#    The paper's theorems hold for every $\gamma > 0$, but their constants can hide a wait like this.
+# 2. Far faster. The energy per state is under one and a half times as large, but it is raised to the power $2/\gamma = 8$. The wait is 20 times as long.
+# 3. It commits almost at once, because the safeguards let nearly anything through: (4) allows an energy of order $t^9$.
+#    The early blow-ups return, as jumps in the right panel. [Lesson 8](08_expectation_and_laziness.ipynb) measures them.
+#
+# </details>
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The price of waiting
+
+
+# %% tags=["hide-input"]
+# Explorer: commit time and excess under γ
+@course.explorer(
+    alt="Left: the share of runs that have committed rises with time, and is nearly complete soon after the "
+    "heuristic opening time. Right: the excess of each run grows linearly until it commits, then slowly.",
+    gamma=course.gamma_slider([0.1, 0.15, 0.2, 0.25, 0.3, 0.5, 1, 2, 4], 0.25),
+    T=course.horizon_slider(value=2000),
+    plant=course.choice(
+        "Plant",
+        {"Laplacian": laplacian, "scalar": scalar, "double integrator": cec.plants.double_integrator()},
+    ),
+)
+def draw_waiting(fig, gamma, T, plant):
+    runs = 25 if T <= 5000 else 15
+    study = cec.monte_carlo(plant, cec.CEC("B", gamma), T, runs=runs, seed=SEED)
+    t, predicted = np.geomspace(1, T, 300), opening_time(plant, gamma)
+    left, right = fig.subplots(1, 2)
+    left.semilogx(t, (study.commit_time[:, None] <= t).mean(axis=0), color=COLOURS["blue"])
+    if predicted <= T:
+        left.axvline(predicted, color="black", ls="--", label="heuristic")
+        left.legend(loc="lower right")
+    left.set(xlim=(1, T), ylim=(-0.03, 1.03), xlabel="time t", ylabel="share of runs committed")
+    left.set(title="When the runs commit")
+    right.loglog(study.times, study.excess.T, color=COLOURS["blue"], lw=1, alpha=0.5)
+    right.loglog(
+        t, (plant.cost(plant.stabilizer) - plant.optimal_cost) * t, "k:", label="stabilizer for ever"
+    )
+    right.set(xlim=(1, T), ylim=(0.3, None), xlabel="time t", ylabel="excess", title="What each run pays")
+    right.legend(loc="lower right")
+    committed = np.isfinite(study.commit_time).sum()
+    return f"B known. {committed} of {runs} runs are on the learnt gain at T. Heuristic opening time: {predicted:.3g}."
+
+
+# %% slideshow={"slide_type": "skip"}
+# The answers above
+slow = cec.monte_carlo(laplacian, cec.CEC("B", 0.1), 20_000, runs=9, seed=SEED, times=[10_000, 20_000])
+assert np.isinf(slow.commit_time).sum() >= 5 and opening_time(laplacian, 0.1) > 1e6
+assert 1.8 < np.median(slow.excess[:, 1] / slow.excess[:, 0]) < 2.2
+assert round(opening_time(cec.plants.double_integrator(), 0.25) / opening_time(laplacian, 0.25)) == 20
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Takeaways
+#
+# - **Proved.** Without safeguards the expected cost can be infinite. **Measured:** the blow-ups are transients that the next update ends, and lazy updates make them worse.
+# - **Proved.** Switching between stable loops can be unstable. Loops that stay near one stable matrix are safe, however fast they change.
+# - **Proved.** The switch and the cap together hold the energy to order $t^{1 + 2\gamma}$, whatever the estimates are.
+# - **Outlined.** The gap between $f$ and $g$ absorbs the transient after the switch opens, so CEC commits. **Measured:** on the scalar plant the gap saves little regret.
+# - **Heuristic.** With $B$ known, a run that misses its early chance waits until about $(\operatorname{tr} \Sigma_\circ / \sigma^2 d_x)^{2/\gamma}$.
+#
+# You now have every part of CEC. Write its switch and its cap in the [exercises](../exercises/05_hysteresis.ipynb). Then [lesson 6](06_algorithm.ipynb) puts the parts together.

@@ -1,0 +1,327 @@
+# %% [markdown]
+# # Exercises 4. Riccati perturbation
+#
+# These go with [lesson 4](../lessons/04_riccati_perturbation.ipynb). You will put the square law to work, turn the
+# cost-difference lemma into a fast Riccati solver, and find the error in a model that hurts most.
+#
+# Fill in a cell and run it. Then run the check under it, which says what to mend. Hints are folded, and go from a nudge
+# to nearly the answer. You can take the exercises in any order.
+# There are [worked solutions](../solutions/04_riccati_perturbation.ipynb), unless your teacher has held them back.
+#
+# As in the lesson, $u = Kx$, $\Delta K = K - K_\star$ and $H = R + B^\top P_\star B$. You may use
+# `cec.solve_lqr(A, B, Q, R)`, which returns `.P` and `.K`, and `cec.solve_lyapunov(M, N)`, which solves
+# $X = M^\top X M + N$.
+
+# %%
+import numpy as np
+
+import cec_lib as cec
+from cec_lib import course
+
+# %% [markdown]
+# ## How much more data?
+#
+# *Warm-up, 5 minutes.*
+#
+# A learner has run for a long time $t$. Its squared model error $\varepsilon_t^2$ falls as $1/t$ when one matrix is known,
+# and as $1/\sqrt t$ when neither is. Ignore logarithms. By what factor must $t$ grow to divide by ten
+#
+# 1. the extra cost per step, $J(K_t) - J_\star$, with one matrix known?
+# 2. the same, with neither known?
+# 3. the gain's error $\|K_t - K_\star\|$, with neither known?
+#
+# <details><summary>Hint 1</summary>
+#
+# Which of the two quantities follows $\varepsilon$, and which follows $\varepsilon^2$?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# The three quantities fall as $t^{-1}$, $t^{-1/2}$ and $t^{-1/4}$.
+#
+# </details>
+
+# %% nbgrader={"grade": false, "grade_id": "04-more-data-answer", "locked": false, "schema_version": 3, "solution": true}
+cost_one_known = ...  # a number
+cost_neither = ...  # a number
+gain_neither = ...  # a number
+### BEGIN SOLUTION
+cost_one_known = 10
+cost_neither = 10**2
+gain_neither = 10**4
+### END SOLUTION
+
+# %% nbgrader={"grade": true, "grade_id": "04-more-data", "locked": true, "points": 1, "schema_version": 3, "solution": false}
+course.check(
+    "04-more-data",
+    {"cost_one_known": cost_one_known, "cost_neither": cost_neither, "gain_neither": gain_neither},
+)
+
+# %% [markdown] tags=["worked"]
+# **Why.** The cost follows $\varepsilon_t^2$, so it falls as $1/t$ or $1/\sqrt t$. The gain's error follows $\varepsilon_t$,
+# which is $t^{-1/4}$ when neither matrix is known.
+#
+# So one more correct digit of the gain takes ten thousand times the data. If you plot the learnt gain in that scenario,
+# it seems hardly to converge. The learner does well all the same, because that one digit of the gain is worth two digits
+# of the cost. Judge a controller by what it pays.
+
+# %% [markdown]
+# ## The cliffs when input is free
+#
+# *Core, 15 minutes.*
+#
+# The scalar plant has a known $a > 1$ and an unknown $b > 0$. A step costs $x^2$ only: the input is free. The designer
+# believes that the input's coefficient is $b'$, and plays the gain that would be optimal for that model.
+#
+# The values of $b'$ for which this gain stabilises the true plant form an open interval. Derive its ends, and return
+# them from `safe_models` with the lower one first.
+#
+# <details><summary>Hint 1</summary>
+#
+# You need no Riccati equation. If input is free, which input makes the next state as small as possible?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# The designer wants $a + b'k' = 0$. On the true plant the closed loop is then $a\,(1 - b/b')$.
+#
+# </details>
+# <details><summary>Hint 3</summary>
+#
+# Stability means $1 - 1/a < b/b' < 1 + 1/a$.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "04-cheap-input-answer", "locked": false, "schema_version": 3, "solution": true}
+def safe_models(a, b):
+    """Return the lowest and the highest b′ whose gain stabilises the plant (a, b)."""
+    ### BEGIN SOLUTION
+    return a * b / (a + 1), a * b / (a - 1)
+    ### END SOLUTION
+
+
+# %% nbgrader={"grade": true, "grade_id": "04-cheap-input", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+course.check("04-cheap-input", safe_models)
+
+# %% [markdown] tags=["worked"]
+# **Why.** With free input the best gain cancels the state, so $k' = -a/b'$. The true closed loop is $a\,(1 - b/b')$, and
+# it lies between $-1$ and $1$ when $ab/(a + 1) < b' < ab/(a - 1)$.
+#
+# The interval is lopsided. For $a = 1.2$ you may overestimate $b$ sixfold, but not underestimate it by half: a weak
+# input in the model calls for a violent gain. For a large $a$ the interval shrinks to about $b\,(1 \pm 1/a)$. The more
+# unstable the plant, the better you must know it. The library agrees on both ends.
+
+# %% tags=["worked"]
+for b_model in safe_models(1.2, 1.0):
+    loop = 1.2 + cec.solve_lqr(1.2, b_model, Q=1, R=1e-6).K.item()
+    print(f"b′ = {b_model:.3f}: true closed loop {loop:+.3f}")
+    assert np.isclose(abs(loop), 1, atol=1e-4)
+
+# %% [markdown]
+# ## Bug hunt: the price of a gain
+#
+# *Core, 15 minutes.*
+#
+# This function should return $J(K) - J_\star$ exactly, for a stabilising $K$ and noise with covariance $W$. Its author
+# tested it on scalar plants with gains near $K_\star$, and it looked right. It has two bugs. Mend both.
+#
+# <details><summary>Hint 1</summary>
+#
+# Each of the author's two habits hid one bug. What is the same for $K$ near $K_\star$? What is the same for scalars?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Take the covariance of both sides of $x_{t+1} = L x_t + \eta_t$. Which gain is in $L$, and where is the transpose?
+#
+# </details>
+# <details><summary>Hint 3</summary>
+#
+# You need $\Sigma_K = L \Sigma_K L^\top + W$ with $L = A + BK$. Compare that with what `solve_lyapunov` solves.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "04-price-of-a-gain-answer", "locked": false, "schema_version": 3, "solution": true}
+def extra_cost(A, B, Q, R, K, W):
+    """Return J(K) − J* for a stabilising K."""
+    best = cec.solve_lqr(A, B, Q, R)
+    H = R + B.T @ best.P @ B
+    gap = K - best.K
+    covariance = cec.solve_lyapunov(A + B @ best.K, W)
+    return np.trace(H @ gap @ covariance @ gap.T)
+
+
+### BEGIN SOLUTION
+def extra_cost(A, B, Q, R, K, W):  # noqa: F811
+    """Return J(K) − J* for a stabilising K."""
+    best = cec.solve_lqr(A, B, Q, R)
+    H = R + B.T @ best.P @ B
+    gap = K - best.K
+    covariance = cec.solve_lyapunov((A + B @ K).T, W)  # the loop that is played, transposed
+    return np.trace(H @ gap @ covariance @ gap.T)
+
+
+### END SOLUTION
+
+# %% nbgrader={"grade": true, "grade_id": "04-price-of-a-gain", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+course.check("04-price-of-a-gain", extra_cost)
+
+# %% [markdown] tags=["worked"]
+# **Why.** The state is driven by the gain that is played, so its covariance comes from $A + BK$. With $K_\star$ there the
+# function is the quadratic bowl, which stays finite even for a gain that is unstable. And a covariance moves forwards in
+# time, as $L \Sigma L^\top$, so `solve_lyapunov` needs $L^\top$.
+#
+# Why not simply subtract two costs? For a gain that is off by $10^{-9}$ the difference is about $10^{-18}$, which is lost
+# in the round-off of either cost. The lemma never subtracts costs, so the square law is still there to see.
+
+# %% tags=["worked"]
+plant = cec.plants.double_integrator()
+matrices = plant.A, plant.B, plant.Q, plant.R
+prices = [extra_cost(*matrices, plant.optimal.K + error, np.eye(2)) / error**2 for error in (1e-5, 1e-9)]
+print(f"Extra cost ÷ error²: {prices[0]:.3g} at 10⁻⁵ and {prices[1]:.3g} at 10⁻⁹")
+assert np.isclose(*prices, rtol=1e-3)
+
+# %% [markdown]
+# ## From the lemma to a solver
+#
+# *Core, 20 minutes.*
+#
+# Suppose that you have a stabilising gain $K$. Look for a better one like this: choose the best input for *one* step,
+# on the assumption that $K$ is played ever after. In symbols, the new gain gives the $u$ that minimises
+#
+# $$u^\top R u + (Ax + Bu)^\top P(K)\, (Ax + Bu).$$
+#
+# Write `improve`, which returns that gain. Do not call a Riccati solver. Repeating the step is called **policy iteration**.
+#
+# Then predict. On a plant with constants near 1, $K$ is off by $10^{-3}$. Roughly how far off is the improved gain?
+# `"a"`: $5 \times 10^{-4}$. `"b"`: $10^{-4}$. `"c"`: $10^{-6}$. `"d"`: $10^{-12}$.
+#
+# <details><summary>Hint 1</summary>
+#
+# Find $P(K)$ from a Lyapunov equation. Then set the gradient in $u$ to zero.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# The new gain has the formula of $K_\star$, with $P(K)$ in place of $P_\star$. So its error is proportional to
+# $P(K) - P_\star$. What does the lemma say about that?
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "04-policy-iteration-answer", "locked": false, "schema_version": 3, "solution": true}
+def improve(A, B, Q, R, K):
+    """Return the gain after one step of policy iteration."""
+    ### BEGIN SOLUTION
+    P = cec.solve_lyapunov(A + B @ K, Q + K.T @ R @ K)
+    return -np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+    ### END SOLUTION
+
+
+next_error = ...  # "a", "b", "c" or "d"
+### BEGIN SOLUTION
+next_error = "c"
+### END SOLUTION
+
+# %% nbgrader={"grade": true, "grade_id": "04-policy-iteration", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+course.check("04-policy-iteration", {"improve": improve, "next_error": next_error})
+
+# %% [markdown] tags=["worked"]
+# **Why.** The gradient vanishes at $u = K^+ x$, with $K^+ = -(R + B^\top P(K) B)^{-1} B^\top P(K) A$. Subtract $K_\star$, and use
+# $R K_\star + B^\top P_\star L_\star = 0$ from the lesson:
+#
+# $$K^+ - K_\star = -(R + B^\top P(K) B)^{-1} B^\top \big(P(K) - P_\star\big) L_\star .$$
+#
+# By the lemma, $P(K) - P_\star$ is of order $\|\Delta K\|^2$. So near the optimum each step squares the error, and doubles
+# the number of correct digits. Here it starts from the double integrator's stabilizer.
+
+# %% tags=["worked"]
+plant = cec.plants.double_integrator()
+K, errors = plant.stabilizer, []
+for step in range(4):
+    errors.append(np.linalg.norm(K - plant.optimal.K, 2))
+    print(f"step {step}: error {errors[-1]:.1e}")
+    K = improve(plant.A, plant.B, plant.Q, plant.R, K)
+assert all(np.array(errors[1:]) < 2 * np.array(errors[:-1]) ** 2)
+
+# %% [markdown] tags=["worked"]
+# The Riccati iteration of lesson 1 gains only a fixed factor a step, but it needs no stabilising gain to start from.
+# Policy iteration suits a learner that updates often, since its last gain is usually an excellent start.
+
+# %% [markdown]
+# ## The worst direction
+#
+# *Challenge, 30 minutes.*
+#
+# Let $B$ be known and the noise have covariance $I$. The model is $A + \varepsilon E$, where the squares of the entries of
+# $E$ add up to 1. For a small $\varepsilon$ its gain has the extra cost $c(E)\, \varepsilon^2$.
+#
+# The lesson sampled directions at random. Find the true worst case instead: return the largest $c(E)$, to within 0.1%.
+#
+# <details><summary>Hint 1</summary>
+#
+# $\Delta K$ is linear in $E$, and the cost is quadratic in $\Delta K$. So $c$ is a quadratic form in the $d_x^2$ entries of
+# $E$. What is the largest value of a quadratic form on the unit sphere?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Let $E_i$ run over the matrices with a single entry 1, and let $D_i$ be the derivative of the gain in the direction
+# $E_i$. Take it from the lesson's formula, or from a finite difference of `cec.solve_lqr`.
+#
+# </details>
+# <details><summary>Hint 3</summary>
+#
+# The form has the matrix $F_{ij} = \operatorname{tr}(H D_i \Sigma D_j^\top)$, where $\Sigma$ is the covariance of the state
+# under $K_\star$. Return its largest eigenvalue.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "04-worst-direction-answer", "locked": false, "schema_version": 3, "solution": true}
+def worst_case(A, B, Q, R):
+    """Return the largest c(E) over all E of Frobenius norm 1."""
+    ### BEGIN SOLUTION
+    best = cec.solve_lqr(A, B, Q, R)
+    H = R + B.T @ best.P @ B
+    Sigma = cec.solve_lyapunov((A + B @ best.K).T, np.eye(len(A)))
+    units = np.eye(A.size).reshape(-1, *A.shape)
+    slopes = [(cec.solve_lqr(A + 1e-6 * E, B, Q, R).K - best.K) / 1e-6 for E in units]
+    form = [[np.trace(H @ one @ Sigma @ other.T) for other in slopes] for one in slopes]
+    return np.linalg.eigvalsh(form)[-1]
+    ### END SOLUTION
+
+
+# %% nbgrader={"grade": true, "grade_id": "04-worst-direction", "locked": true, "points": 3, "schema_version": 3, "solution": false}
+course.check("04-worst-direction", worst_case)
+
+# %% [markdown] tags=["worked"]
+# **Why.** Write $E = \sum_i e_i E_i$. Then $\Delta K \approx \varepsilon \sum_i e_i D_i$, and the bowl gives
+# $c(E) = e^\top F e$. On the unit sphere its maximum is the largest eigenvalue of $F$.
+#
+# Now we can judge the proposition fairly. The operator norm of $E$ is at most 1, and a trace is at most $d_x$ times a
+# norm. So its fourth bound gives $c \le 142\, d_x \|P_\star\|^8$.
+
+# %% tags=["worked"]
+for name, plant in [("scalar", cec.plants.scalar()), ("Boeing 747", cec.plants.boeing747())]:
+    c = worst_case(plant.A, plant.B, plant.Q, plant.R)
+    bound = 142 * plant.d_x * cec.theory.constants(plant).P_norm ** 8
+    print(f"{name:>10}: worst c = {c:.3g}, bound {bound:.1e}")
+    assert 1000 * c < bound
+
+# %% [markdown] tags=["worked"]
+# So random sampling was not to blame for the gap in the lesson: the bound is loose even in the worst direction.
+#
+# The other eigenvalues matter too. The gain has only $d_u d_x$ entries, so with fewer inputs than states some errors in
+# $A$ do not move it at all, to first order. [Lesson 7](../lessons/07_regret.ipynb) averages this same form over the
+# errors that least squares makes, and so predicts the constant in the regret.
+
+# %% [markdown]
+# ## Your progress
+#
+# Next: [lesson 5, hysteresis](../lessons/05_hysteresis.ipynb).
+
+# %%
+course.progress(4)

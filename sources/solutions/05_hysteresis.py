@@ -1,0 +1,315 @@
+# %% [markdown]
+# # Exercises 5. Hysteresis
+#
+# These go with [lesson 5](../lessons/05_hysteresis.ipynb). The first two give you the gain cap and the switch, the last
+# parts of the controller that you assemble in lesson 6.
+#
+# Fill in a cell and run it. Then run the check under it, which says what to mend. Hints are folded, and go from a nudge
+# to nearly the answer. You can take the exercises in any order.
+# There are [worked solutions](../solutions/05_hysteresis.ipynb), unless your teacher has held them back.
+#
+# As in the lesson, the energy is $S_t = \sum_{s \le t} \|x_s\|^2$, and $f(t) = t^{1 + \gamma/2}$, $g(t) = t^{1 + \gamma}$ and
+# $h(t) = t^\gamma$.
+
+# %%
+import numpy as np
+
+import cec_lib as cec
+from cec_lib import course
+
+SEED = 0
+
+# %% [markdown]
+# ## Bug hunt: the gain cap
+#
+# *Warm-up, 5 minutes.*
+#
+# `passes_cap` should say whether the gain $K$, a two-dimensional array, is small enough for CEC to play at time $t$.
+# It has two bugs. One lets dangerous gains through, and the other holds good gains back. Mend both.
+#
+# <details><summary>Hint 1</summary>
+#
+# Compare it with the lesson's inequality, symbol by symbol. Then try it on the identity matrix, whose norm should be 1.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# The test is $\|K\|^2 \le h(t)$. The second argument of `np.linalg.norm` chooses the norm.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "05-gain-cap-answer", "locked": false, "schema_version": 3, "solution": true}
+def passes_cap(K, t, gamma):
+    """Return True if K is within the gain cap at time t."""
+    return np.linalg.norm(K) <= t**gamma
+
+
+### BEGIN SOLUTION
+def passes_cap(K, t, gamma):  # noqa: F811
+    """Return True if K is within the gain cap at time t."""
+    return np.linalg.norm(K, 2) ** 2 <= t**gamma
+
+
+### END SOLUTION
+
+# %% nbgrader={"grade": true, "grade_id": "05-gain-cap", "locked": true, "points": 1, "schema_version": 3, "solution": false}
+course.check("05-gain-cap", passes_cap)
+
+# %% [markdown] tags=["worked"]
+# **Why.** The cap is there to give $\|Kx\|^2 \le h(t)\, \|x\|^2$ for every state. The smallest constant that does so is the
+# squared operator norm. Without the square, the cap is in effect $t^{2\gamma}$.
+#
+# NumPy's default for a matrix is the Frobenius norm, the root of the sum of the squared entries. It is larger unless $K$
+# has rank one or less. So this bug never shows on a plant with one input.
+#
+# The cap also delays good gains. Even $K_\star$ is refused until $t = \|K_\star\|^{2/\gamma}$. That is nothing for a gain
+# near 1, but 10,000 steps for a gain of 100 at $\gamma = 1$. The units of your inputs matter.
+
+# %% [markdown]
+# ## The switch
+#
+# *Core, 15 minutes.*
+#
+# A controller cannot keep its whole history, as the lesson's code did. Write the switch as one step: from its
+# `previous` position $\ell_{t-1}$ and the `energy` $S_t$, return $\ell_t$. `True` means open, so that the learnt gain is
+# allowed. The noise has the scale `sigma`, and there are `d_x` states. Exactly on a threshold, the switch does not move.
+#
+# <details><summary>Hint 1</summary>
+#
+# There are three cases, and one of them needs `previous`.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Divide the energy by $\sigma^2 d_x$. Return `False` if that is above $g(t)$, and `True` if it is below $f(t)$.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "05-switch-answer", "locked": false, "schema_version": 3, "solution": true}
+def next_switch(previous, energy, t, gamma, sigma, d_x):
+    """Return the position of the switch at a time t ≥ 1."""
+    ### BEGIN SOLUTION
+    level = energy / (sigma**2 * d_x)
+    if level > t ** (1 + gamma):
+        return False
+    if level < t ** (1 + gamma / 2):
+        return True
+    return previous
+    ### END SOLUTION
+
+
+# %% nbgrader={"grade": true, "grade_id": "05-switch", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+solved = course.check("05-switch", next_switch)
+
+# %% [markdown]
+# Once the check passes, this cell replays the states of a real run through your switch. The gain is updated only once,
+# so that the switch has work to do.
+
+# %%
+if solved:
+    run = cec.simulate(cec.plants.laplacian(), cec.CEC(known="B", updates=[2]), 2000, seed=SEED)
+    positions = [False]
+    for t, energy in enumerate(np.cumsum((run.x[1:] ** 2).sum(axis=1)), start=1):
+        positions.append(next_switch(positions[-1], energy, t, 1.0, 1.0, 3))
+    assert np.array_equal(positions, run.switch)
+    print(f"Your switch moved {np.count_nonzero(np.diff(positions))} times, exactly when the library's did.")
+
+# %% [markdown] tags=["worked"]
+# **Why.** The last line is the hysteresis. Between the thresholds the same energy gives either answer, and the past
+# decides which. The controller needs to remember only one number and one bit.
+#
+# The factor $\sigma^2 d_x$ is the scale of $\|\eta_t\|^2$. Without it, the same $\gamma$ would be harsher on a plant with
+# more states. Note that the energy includes the present state $x_t$. So the switch can close before a large state is
+# multiplied by a bad gain, and step 2 of the polynomial-growth proof relies on that.
+
+# %% [markdown]
+# ## Which γ commits by t = 500?
+#
+# *Core, 15 minutes.*
+#
+# A plant has three states, $A = 1.02\, I$, $B = I$ and standard normal noise, so $\sigma = 1$. Its stabilizer is a gentle
+# one, $K_\circ = -0.1\, I$. CEC knows $B$. Answer on paper before you simulate.
+#
+# 1. `break_even`: at which $\gamma$ does the lower threshold catch up with the stabilizer's mean energy just at $t = 500$?
+# 2. `smallest`: which is the smallest $\gamma$ among 0.1, 0.25, 0.5, 0.75, 1 and 2 for which at least nine runs in ten
+#    have committed by $t = 500$?
+#
+# <details><summary>Hint 1</summary>
+#
+# Under the stabilizer each state follows $x_{t+1} = 0.92\, x_t + \eta_t$ by itself. What is its variance $v$ in the long run?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# $v = 1/(1 - 0.92^2)$. Set $3\, v\, t = 3\, t^{1 + \gamma/2}$ at $t = 500$, and take logarithms. Below that $\gamma$, only
+# runs with a quiet start get through in time.
+#
+# </details>
+
+# %% nbgrader={"grade": false, "grade_id": "05-commit-in-time-answer", "locked": false, "schema_version": 3, "solution": true}
+break_even = ...  # a number
+smallest = ...  # 0.1, 0.25, 0.5, 0.75, 1 or 2
+### BEGIN SOLUTION
+break_even = 2 * np.log(1 / (1 - 0.92**2)) / np.log(500)
+smallest = 0.75
+### END SOLUTION
+
+# %% nbgrader={"grade": true, "grade_id": "05-commit-in-time", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+solved = course.check("05-commit-in-time", {"break_even": break_even, "smallest": smallest})
+
+# %% [markdown]
+# Once the check passes, this cell runs the experiment.
+
+# %%
+if solved:
+    plant = cec.System(1.02 * np.eye(3), np.eye(3), stabilizer=-0.1 * np.eye(3))
+    for gamma in (0.1, 0.25, 0.5, 0.75, 1, 2):
+        study = cec.monte_carlo(plant, cec.CEC("B", gamma), T=1000, runs=60, seed=SEED, times=[1000])
+        share = np.mean(study.commit_time <= 500)
+        print(f"γ = {gamma:<4}: {share:4.0%} of 60 runs committed by t = 500")
+        assert (share >= 0.9) == (gamma >= 0.75)
+
+# %% [markdown] tags=["worked"]
+# **Why.** Each state has the variance $v = 1/(1 - 0.92^2) \approx 6.5$, so $S_t \approx 3 v t$. The switch opens when
+# $v < t^{\gamma/2}$. At $t = 500$ that needs $\gamma > 2 \ln v / \ln 500 \approx 0.60$.
+#
+# The next value on the list, $0.75$, opens near $t = v^{2/0.75} \approx 150$. The one before, $0.5$, opens near
+# $v^4 \approx 1{,}800$. Some runs commit in time even there, because the state starts at zero and takes a while to reach
+# its full variance.
+#
+# Notice what did not enter: how fast $A$ is learnt. The wait is set by the stabilizer and by $\gamma$. A stabilizer that
+# holds the state more tightly shortens it.
+
+# %% [markdown]
+# ## How long does a fallback last?
+#
+# *Core, 15 minutes.*
+#
+# The switch closes at time $t$, with the energy just above its upper threshold. Suppose, at best, that the stabilizer
+# then adds no energy at all. Derive the time at which the switch can open again. Treat time as a real number, and do
+# not round.
+#
+# Then think, without a check: if the learnt gain stayed bad for ever, how would the number of fallbacks up to $T$ grow?
+#
+# <details><summary>Hint 1</summary>
+#
+# The energy stands still at $\sigma^2 d_x\, g(t)$. Which threshold has to pass it?
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# Solve $s^{1 + \gamma/2} = t^{1 + \gamma}$ for $s$. For the last question, see what one fallback does to $\ln t$.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "05-reopening-answer", "locked": false, "schema_version": 3, "solution": true}
+def reopening_time(t, gamma):
+    """Return the earliest time at which a switch that closed at t can open."""
+    ### BEGIN SOLUTION
+    return t ** ((1 + gamma) / (1 + gamma / 2))
+    ### END SOLUTION
+
+
+# %% nbgrader={"grade": true, "grade_id": "05-reopening", "locked": true, "points": 2, "schema_version": 3, "solution": false}
+course.check("05-reopening", reopening_time)
+
+# %% [markdown] tags=["worked"]
+# **Why.** The switch opens at the first $s$ with $f(s) > g(t)$. So $s = t^q$, with $q = (1 + \gamma)/(1 + \gamma/2)$, which is
+# $4/3$ at $\gamma = 1$. Real runs add energy, and so wait a little longer. Here is the lesson's staged run.
+
+# %% tags=["worked"]
+noise = np.random.default_rng(SEED).standard_normal((20_001, 1))
+noise[:2, 0] = 0.5, -0.5
+run = cec.simulate(cec.plants.scalar(), cec.CEC(known="B", updates=[2]), 20_000, noise=noise)
+moves = np.flatnonzero(np.diff(run.switch)) + 1  # it opens first, at t = 1
+assert len(moves) >= 5
+for closed, opened in zip(moves[1::2], moves[2::2], strict=False):
+    print(f"closed at {closed:>5}, earliest {reopening_time(closed, 1):>6.0f}, opened at {opened:>6}")
+    assert opened > reopening_time(closed, 1)
+
+# %% [markdown] tags=["worked"]
+# Each fallback multiplies $\ln t$ by at least $q > 1$. So however bad the gains are, the switch closes only of order
+# $\ln \ln T$ times by time $T$. This is the "switch rarely" half of the lesson, and one threshold gives no such limit.
+#
+# It has a price. A late fallback is very long: one at $t = 1{,}000$ keeps the stabilizer on until $t = 10{,}000$, even
+# if the estimate is perfect one step later.
+
+# %% [markdown]
+# ## The dwell time
+#
+# *Challenge, 30 minutes.*
+#
+# The **dwell time** of a stable matrix $M$ is the smallest $n \ge 1$ such that $\|M^k\| < 1$ for *every* $k \ge n$. Suppose
+# that you switch among a few stable matrices, and hold each for at least its dwell time. Then every stretch shrinks the
+# state, so the switching is stable.
+#
+# Write `dwell_time`. The definition speaks of infinitely many powers, and their norms need not fall steadily. So you need
+# an argument that tells your search when to stop.
+#
+# <details><summary>Hint 1</summary>
+#
+# Plot $\|M^k\|$ for `M = np.array([[0.6, -3], [0.12, 0.6]])`. The first power below 1 is not the answer.
+#
+# </details>
+# <details><summary>Hint 2</summary>
+#
+# One way: the perturbed-product lemma with $\varepsilon = 0$ gives a $k$ beyond which all norms are below 1. Another uses
+# only $\|M^{j+k}\| \le \|M^j\|\, \|M^k\|$.
+#
+# </details>
+# <details><summary>Hint 3</summary>
+#
+# Every $k \ge n$ is a sum of numbers between $n$ and $2n - 1$. Keep a candidate $n$, move it past each power that fails,
+# and stop when you reach $k = 2n$.
+#
+# </details>
+
+
+# %% nbgrader={"grade": false, "grade_id": "05-dwell-time-answer", "locked": false, "schema_version": 3, "solution": true}
+def dwell_time(M):
+    """Return the smallest n ≥ 1 from which every power of the stable matrix M has a norm below 1."""
+    ### BEGIN SOLUTION
+    n, k, power = 1, 1, M
+    while k < 2 * n:
+        if np.linalg.norm(power, 2) >= 1:
+            n = k + 1
+        k, power = k + 1, power @ M
+    return n
+    ### END SOLUTION
+
+
+# %% nbgrader={"grade": true, "grade_id": "05-dwell-time", "locked": true, "points": 3, "schema_version": 3, "solution": false}
+course.check("05-dwell-time", dwell_time)
+
+# %% [markdown] tags=["worked"]
+# **Why.** When the loop ends, the powers $n$ to $2n - 1$ all have norms below 1. Any later power is one of these times
+# some copies of $M^n$, so its norm is below 1 too. And $n$ is the smallest such number, since it is 1 or the power
+# before it failed. The loop does end, because the powers of a stable matrix die out.
+#
+# The lemma gives a cruder answer with no search: $\sqrt\lambda\, (1 - 1/\lambda)^{k/2} < 1$ once $k > \lambda \ln \lambda$.
+# Compare the two on the closed loops of our stabilizers.
+
+# %% tags=["worked"]
+for name, plant in [
+    ("double integrator", cec.plants.double_integrator()),
+    ("Boeing 747", cec.plants.boeing747()),
+]:
+    L = plant.A + plant.B @ plant.stabilizer
+    lam = np.linalg.norm(cec.solve_lyapunov(L, np.eye(plant.d_x)), 2)
+    print(f"{name:>17}: dwell time {dwell_time(L)}, and {np.ceil(lam * np.log(lam)):.0f} by the lemma")
+    assert 1 < dwell_time(L) <= np.ceil(lam * np.log(lam))
+
+# %% [markdown] tags=["worked"]
+# A learner cannot compute either number, because it does not know its closed loop. CEC gets round that as it does
+# elsewhere. Its fallbacks grow ever longer, so in the end they outlast any dwell time.
+
+# %% [markdown]
+# ## Your progress
+#
+# Next: [lesson 6, the algorithm](../lessons/06_algorithm.ipynb).
+
+# %%
+course.progress(5)

@@ -1,0 +1,101 @@
+import numpy as np
+import scipy.linalg
+
+import cec_lib as cec
+
+IDS = ["04-more-data", "04-cheap-input", "04-price-of-a-gain", "04-policy-iteration", "04-worst-direction"]
+
+
+def factors(*values):
+    return dict(zip(["cost_one_known", "cost_neither", "gain_neither"], values, strict=True))
+
+
+def cost_matrix(A, B, Q, R, K):
+    return scipy.linalg.solve_discrete_lyapunov((A + B @ K).T, Q + K.T @ R @ K)
+
+
+def price_by_subtraction(A, B, Q, R, K, W):
+    return np.trace((cost_matrix(A, B, Q, R, K) - scipy.linalg.solve_discrete_are(A, B, Q, R)) @ W)
+
+
+def price_with(covariance):
+    def price(A, B, Q, R, K, W):
+        best = cec.solve_lqr(A, B, Q, R)
+        Sigma = covariance(A + B @ K, A + B @ best.K, W)
+        return np.trace((K - best.K).T @ (R + B.T @ best.P @ B) @ (K - best.K) @ Sigma)
+
+    return price
+
+
+def improve_with(invert=np.linalg.inv, evaluate=cost_matrix, sign=-1, next_error="c"):
+    def improve(A, B, Q, R, K):
+        P = evaluate(A, B, Q, R, K)
+        return sign * invert(R + B.T @ P @ B) @ B.T @ P @ A
+
+    return {"improve": improve, "next_error": next_error}
+
+
+def hessian(A, B, Q, R, step=1e-4):
+    """Second differences of the true cost, with no use of the lemma or of the gain's derivative."""
+
+    def J(dA):
+        return np.trace(cost_matrix(A, B, Q, R, cec.solve_lqr(A + dA, B, Q, R).K))
+
+    units = step * np.eye(A.size).reshape(-1, *A.shape)
+    upper = np.zeros((A.size, A.size))
+    for i, j in zip(*np.triu_indices(A.size), strict=True):
+        E, F = units[i], units[j]
+        upper[i, j] = (J(E + F) - J(E - F) - J(F - E) + J(-E - F)) / (4 * step**2)
+    return upper + np.triu(upper, 1).T
+
+
+def root_of_form(A, B, Q, R):
+    best = cec.solve_lqr(A, B, Q, R)
+    left = np.linalg.cholesky(R + B.T @ best.P @ B).T
+    right = np.linalg.cholesky(scipy.linalg.solve_discrete_lyapunov(A + B @ best.K, np.eye(len(A))))
+    gaps = [cec.solve_lqr(A + 1e-5 * E.reshape(A.shape), B, Q, R).K - best.K for E in np.eye(A.size)]
+    return np.array([(left @ gap @ right).ravel() / 1e-5 for gap in gaps])
+
+
+lyapunov = scipy.linalg.solve_discrete_lyapunov
+
+RIGHT = {
+    "04-more-data": [factors(10, 100.0, 1e4)],
+    "04-cheap-input": [lambda a, b: [b / (1 + 1 / a), b / (1 - 1 / a)]],
+    "04-price-of-a-gain": [price_by_subtraction, price_with(lambda L, L_star, W: lyapunov(L, W))],
+    "04-policy-iteration": [improve_with(), improve_with(invert=np.linalg.pinv, next_error="C")],
+    "04-worst-direction": [
+        lambda A, B, Q, R: np.linalg.eigvalsh(hessian(A, B, Q, R))[-1] / 2,
+        lambda A, B, Q, R: np.linalg.norm(root_of_form(A, B, Q, R), 2) ** 2,
+    ],
+}
+
+WRONG = {
+    "04-more-data": [
+        (factors(100, 100, 1e4), "The cost follows ε²"),
+        (factors(10, 10, 1e4), "only as 1/√t"),
+        (factors(10, 100, 100), "follows ε itself"),
+    ],
+    "04-cheap-input": [
+        (lambda a, b: (b - b / a, b + b / a), "divides the gain"),
+        (lambda a, b: (a / (1 + a), a / (a - 1)), "Multiply by b"),
+        (lambda a, b: (a * b / (a + 1), np.inf), "upper end"),
+        (lambda a, b: (a * b / (a - 1), a * b / (a + 1)), "wrong order"),
+    ],
+    "04-price-of-a-gain": [
+        (price_with(lambda L, L_star, W: lyapunov(L.T, W)), "two states or more"),
+        (price_with(lambda L, L_star, W: lyapunov(L_star, W)), "Which gain drives"),
+        (price_with(lambda L, L_star, W: lyapunov(L, np.eye(len(L)))), "W has been lost"),
+    ],
+    "04-policy-iteration": [
+        (improve_with(sign=1), "sign is wrong"),
+        (improve_with(evaluate=lambda A, B, Q, R, K: lyapunov(A + B @ K, Q + K.T @ R @ K)), "transposed"),
+        (improve_with(evaluate=lambda A, B, Q, R, K: lyapunov((A + B @ K).T, Q)), "pay for the input"),
+        (improve_with(next_error="d"), "Only one link"),
+    ],
+    "04-worst-direction": [
+        (lambda A, B, Q, R: np.linalg.norm(root_of_form(A, B, Q, R), 2), "square root"),
+        (lambda A, B, Q, R: np.linalg.norm(root_of_form(A, B, Q, R)) ** 2, "not the trace"),
+        (lambda A, B, Q, R: (root_of_form(A, B, Q, R) ** 2).sum(axis=1).max(), "single entry"),
+    ],
+}
