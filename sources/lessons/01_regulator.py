@@ -268,7 +268,7 @@ def draw_powers(fig):
 # In words: the cost from here is the cost of this step plus the cost from the next state.
 #
 # The solution is unique. The difference $D$ of two solutions obeys $D = M^\top D M = (M^s)^\top D M^s$ for every $s$, and that
-# tends to 0. Like the paper, we call the solution $\mathcal{L}(M, N)$. For numbers it is $n/(1 - m^2)$, which we have met already.
+# tends to 0. Like the paper, we call the solution $\mathcal{L}(M, N)$. For numbers it is $N/(1 - M^2)$, the form of our scalar cost.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Solving it
@@ -345,7 +345,7 @@ def draw_ellipses(fig):
 #
 # Since $v^* X v \ge 0$, both factors on the left must be positive. So $|\lambda| < 1$.
 #
-# The condition $X \succeq 0$ matters. For $m = 2$ and $n = 1$ the equation has the solution $-1/3$, which cannot be a cost.
+# The condition $X \succeq 0$ matters. For the numbers $M = 2$ and $N = 1$ the equation has the solution $-1/3$, which cannot be a cost.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## The cost of a gain
@@ -363,7 +363,7 @@ def draw_ellipses(fig):
 # $$\Sigma_{t+1} = L \Sigma_t L^\top + I.$$
 #
 # For a stable $L$ this settles at the *stationary covariance* $\Sigma = \sum_{s \ge 0} L^s (L^s)^\top = \mathcal{L}(L^\top, I)$.
-# So the cost of the gain is $J(K) = \operatorname{tr}(N \Sigma)$.
+# So the cost of the gain is $J(K) = \operatorname{tr}(N \Sigma)$. For any other $L$ the covariance grows without bound, and $J(K) = \infty$.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The same cost, counted by cause
@@ -417,7 +417,7 @@ assert np.isclose(safe_costs.mean(), by_cause, rtol=0.02)
 #
 # <details><summary>Answer</summary>
 #
-# The cost falls at first, then rises. The trolley rings for longer and longer, and at $k_1 = -1.4$ it is no longer stable.
+# The cost falls at first, then rises. The trolley swings for longer and longer, and at $k_1 = -1.4$ it is no longer stable.
 # There $\det L = 1 + k_2 - k_1/2$, the product of the two eigenvalues, reaches 1. A stiffer spring needs a stronger brake.
 #
 # </details>
@@ -761,6 +761,7 @@ def draw_averages(fig):
         lines.append(
             f"{name.capitalize()}: predicted {trolley.cost(K):.2f}, measured {averages[:, -1].mean():.2f}."
         )
+    assert samples["stabilizer"][:, 0].mean() < samples["optimal gain"][:, 0].mean()
     ax.set(xscale="log", xlabel="steps T", ylabel="average cost per step")
     ax.set(
         ylim=(0, 1.17 * trolley.cost(trolley.stabilizer)),
@@ -771,8 +772,8 @@ def draw_averages(fig):
 
 
 # %% [markdown]
-# The gap between the dashed lines is paid at every step. So a learner that never left the stabilizer would fall behind in
-# proportion to $T$.
+# For the first few steps the stabilizer is the cheaper: $K_\star$ spends input now, to save later. In the long run the gap is paid at
+# every step, so a learner that never left the stabilizer would fall behind in proportion to $T$.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The price of a wrong input
@@ -788,16 +789,16 @@ def draw_averages(fig):
 #
 # Summed over $t$, the last two terms cancel except at the ends. What is left is the squared distance of each input from the
 # optimal one, weighted by $H$. That sum is the *excess* of [the opening lesson](00_start_here.ipynb), and
-# [lesson 7](07_regret.ipynb) builds on it. For a constant gain it gives $J(K) - J_\star$ exactly:
+# [lesson 7](07_regret.ipynb) builds on it. For a constant stable gain, with $\Delta = K - K_\star$, it gives
+# $J(K) - J_\star = \operatorname{tr}(\Delta^\top H \Delta\, \Sigma)$. This is the flat floor of the valley.
 
 # %%
 K = trolley.stabilizer
 H, error = trolley.R + B.T @ trolley.optimal.P @ B, K - trolley.optimal.K
 excess_per_step = np.trace(error.T @ H @ error @ lyapunov((A + B @ K).T, np.eye(2)))
-print(
-    f"J(K) - J* = {trolley.cost(K) - trolley.optimal_cost:.3f}, and the excess per step is {excess_per_step:.3f}"
-)
-assert np.isclose(excess_per_step, trolley.cost(K) - trolley.optimal_cost)
+gap = trolley.cost(K) - trolley.optimal_cost
+print(f"J(K) - J* = {gap:.3f}, and the excess per step is {excess_per_step:.3f}")
+assert np.isclose(excess_per_step, gap)
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## In the paper
@@ -844,8 +845,8 @@ assert np.isclose(excess_per_step, trolley.cost(K) - trolley.optimal_cost)
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The bound beside the truth
 #
-# One number, $\|X\|$, bounds both the height of the first rise and the rate of decay. The price is a pessimistic rate. That
-# is a measurement on these two loops, and [lesson 5](05_hysteresis.ipynb) shows why such a bound is still worth having.
+# One number, $\|X\|$, bounds both the height of the first rise and the rate of decay. On these two loops the rate is about three times too
+# slow. The bound is still worth having: [lesson 5](05_hysteresis.ipynb) extends it to a loop that changes at every step.
 
 
 # %% tags=["hide-input"]
@@ -861,7 +862,7 @@ def draw_bound(fig):
         bound = np.sqrt(size * (1 - 1 / size) ** times)
         truth = np.array([np.linalg.norm(np.linalg.matrix_power(loops[name], t), 2) for t in times])
         steps = [np.flatnonzero(curve > 0.1)[-1] + 1 for curve in (truth, bound)]
-        assert np.all(truth <= bound) and 3 * steps[0] < steps[1] < times[-1]
+        assert np.all(truth <= bound) and 3 * steps[0] < steps[1] < 4 * steps[0]
         ax.plot(truth[:61], label="‖Mᵗ‖")
         ax.plot(bound[:61], "--", label="the lemma's bound")
         ax.set(yscale="log", ylim=(1e-3, 30), xlabel="time t", ylabel="norm", title=f"The {name}")
