@@ -127,6 +127,7 @@ def test_a_value_takes_three_digits_and_is_not_given_away():
     assert "close" in value.judge([3.1, 1]).message
     assert value.judge([7, 1]).message == "Your answer is not right. Think of a circle."
     assert not value.judge([7, 1]).detail
+    assert not Value([1000, 1]).judge([1000, 3])
     for untouched in (..., None, [3.14, ...], np.array([[..., ...]])):
         assert value.judge(untouched).status == "not attempted"
 

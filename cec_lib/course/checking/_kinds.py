@@ -144,6 +144,11 @@ class Value(Check):
             answer = (
                 answer if isinstance(target, tuple) else found.reshape(wanted.shape)
             )  # a flat row will do
+            close = np.allclose(found.reshape(wanted.shape), wanted, rtol, self.atol)
+            if not close:  # a large entry must not excuse a wrong small one
+                return (
+                    difference(answer, target, rtol, self.atol) or "The result is not right in every entry."
+                )
         return difference(answer, target, rtol, self.atol)
 
 

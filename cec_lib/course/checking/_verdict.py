@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..._workers import one_blas_thread
+
 Status = Literal["passed", "not yet right", "not attempted"]
 
 _LIBRARIES = {"cec_lib", "numpy", "scipy", "numba", "matplotlib", "control", *sys.stdlib_module_names}
@@ -54,7 +56,7 @@ class Check(ABC):
         if answer is Ellipsis:
             return Verdict("not attempted", "Replace `...` with your answer.")
         try:
-            with np.errstate(all="ignore"), warnings.catch_warnings():
+            with one_blas_thread(), np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 self.examine(answer)
         except Untouched as untouched:
