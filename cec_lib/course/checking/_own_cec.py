@@ -1,0 +1,276 @@
+"""Compare a student's CEC with the library's, step by step, and name the likely mistake."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..._inputs import Array
+from ...briefing import Briefing
+from ...estimator import LeastSquares
+from ...lqr import try_lqr
+from ...policy import CEC
+from ...run import Run
+from ...simulation import simulate
+from ...system import System
+from ._kinds import Wrong, show
+
+_T = 24
+_EVERY = range(1, 10**9)
+
+SLIPS = {
+    "late energy": "The energy must include ‖x_t‖² before the switch is set.",
+    "only f": "Between f and g the switch must stay as it was. Yours closes there.",
+    "only g": "Between f and g the switch must stay as it was. Yours opens there.",
+    "sigma": "The switch's thresholds are multiplied by σ², not by σ or by 1.",
+    "d_x": "The switch's thresholds are multiplied by d_x as well as by σ².",
+    "no switch": "The learnt gain may be played only while the switch is open.",
+    "frobenius": "The cap uses the operator norm, `np.linalg.norm(K, 2)`, and not the Frobenius norm.",
+    "unsquared": "The cap compares the square of ‖K‖ with h(t).",
+    "no cap": "The gain cap, ‖K‖² ≤ h(t), seems to be missing.",
+    "late data": "Give the estimator the step from t-1 to t before you update or test anything.",
+    "long window": "Unless B is known, the estimate leaves out the newest step: its sums stop at s = t-2.",
+    "unprobed": "The estimator must be given the input that was really played, with its probing.",
+    "no schedule": "Recompute the gain only when t is in `updates`.",
+    "waits": "Update the gain at every time in `updates`, even while the switch is closed.",
+    "costs": "Solve the Riccati equation with the briefing's Q and R.",
+    "sign": "We play u = +Kx, with the K of `cec.solve_lqr` as it is.",
+    "stale": "After an update with no Riccati solution, play the stabilizer until an update succeeds.",
+    "exponents": "The excitation threshold is t^(1/4) with neither matrix known, and √t with A known.",
+    "no test": "Unless B is known, the Gram matrix's smallest eigenvalue must pass the excitation test.",
+    "variance": "σ²√(d_x/t) is the probing's variance. Multiply the draw by its square root.",
+    "shy": "With neither matrix known, probe at every step, whichever gain is played.",
+    "restless": "With A known, probe only while the stabilizer is played.",
+    "no zeta": "With A known, the stabilizer is played with standard normal probing.",
+}
+
+
+@dataclass(frozen=True)
+class Faulty:
+    """CEC with one of `SLIPS`, or with none."""
+
+    slip: str | None
+    known: str | None
+    gamma: float
+    sigma: float
+    updates: Any
+
+    def start(self, briefing: Briefing) -> "_FaultyController":
+        return _FaultyController(self, briefing)
+
+
+class _FaultyController:
+    def __init__(self, policy: Faulty, briefing: Briefing) -> None:
+        self.policy, self.slip, self.told = policy, policy.slip, briefing
+        self.data = LeastSquares(briefing.d_x, briefing.d_u, briefing.A, briefing.B)
+        self.t, self.energy, self.open, self.solved = -1, 0.0, False, True
+        self.x, self.u, self.K = np.zeros(briefing.d_x), np.zeros(briefing.d_u), 0 * briefing.stabilizer
+
+    def act(self, x: Array) -> Array:
+        self.t += 1
+        if self.t == 0:
+            return self.u
+        if self.slip != "late data":
+            self.data.observe(self.x, self.u, x)
+        self.set_switch(x)
+        if self.slip == "no schedule" or (
+            self.t in self.policy.updates and (self.open or self.slip != "waits")
+        ):
+            self.update()
+        trusted = self.trusted()
+        feedback = (self.K if trusted else self.told.stabilizer) @ x
+        u = feedback + self.spread(trusted) * self.told.probe(self.t)
+        if self.slip == "late data":
+            self.data.observe(self.x, self.u, x)
+        self.x, self.u = x, feedback if self.slip == "unprobed" else u
+        return np.asarray(u)
+
+    def set_switch(self, x: Array) -> None:
+        slip, policy = self.slip, self.policy
+        self.energy += x @ x
+        scale = policy.sigma ** (1 if slip == "sigma" else 2) * (1 if slip == "d_x" else len(x))
+        level = (self.energy - (x @ x if slip == "late energy" else 0)) / scale
+        f, g = self.t ** (1 + policy.gamma / 2), self.t ** (1 + policy.gamma)
+        if level > (f if slip == "only f" else g):
+            self.open = False
+        elif level < (g if slip == "only g" else f):
+            self.open = True
+
+    def update(self) -> None:
+        if self.slip == "long window":
+            self.data.older = self.data.gram, self.data.cross
+        Q, R = (np.eye(len(M)) if self.slip == "costs" else M for M in (self.told.Q, self.told.R))
+        solution = try_lqr(*self.data.estimate(), Q, R)
+        self.solved = solution is not None or self.slip == "stale"
+        if solution is not None:
+            self.K = -solution.K if self.slip == "sign" else solution.K
+
+    def trusted(self) -> bool:
+        slip, known = self.slip, self.policy.known
+        size = np.linalg.norm(self.K, None if slip == "frobenius" else 2) ** (1 if slip == "unsquared" else 2)
+        needed = self.t ** (0.5 if (known == "A") != (slip == "exponents") else 0.25)
+        return bool(
+            self.solved
+            and (self.open or slip == "no switch")
+            and (size <= self.t**self.policy.gamma or slip == "no cap")
+            and (known == "B" or slip == "no test" or np.linalg.eigvalsh(self.data.gram)[0] >= needed)
+        )
+
+    def spread(self, trusted: bool) -> float:
+        if self.policy.known is None and not (trusted and self.slip == "shy"):
+            variance = self.policy.sigma**2 * (self.told.d_x / self.t) ** 0.5
+            return float(variance ** (1 if self.slip == "variance" else 0.5))
+        return float(
+            self.policy.known == "A" and self.slip != "no zeta" and (not trusted or self.slip == "restless")
+        )
+
+
+_PLANTS: dict[str, dict[str, Any]] = {
+    "one state": {"A": 1.2, "B": 0.5, "Q": 2, "R": 0.5, "stabilizer": -1.2},
+    "two states": {"A": [[1.1, 0.5], [-0.2, 0.6]], "B": [[1], [0.4]], "R": 2, "stabilizer": [[-0.6, -0.4]]},
+    "three states": {
+        "A": [[1.05, 0.3, 0], [0, 0.4, 0.6], [-0.2, 0, -0.9]],
+        "B": [[0.6, 0.1], [0, 0.3], [0.2, -0.6]],
+        "Q": np.diag([3.0, 1.0, 2.0]),
+        "R": [[0.5, 0.1], [0.1, 0.3]],
+        "stabilizer": [[-1.0, -0.3, 0], [-0.2, 0, -0.9]],
+    },
+}
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One short run. Between them, the trials show up every one of `SLIPS`."""
+
+    plant: str
+    known: Any
+    gamma: float
+    sigma: float
+    updates: Any
+    seed: int
+
+    def settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("known", "gamma", "sigma", "updates")}
+
+    def run(self, policy: Any) -> Run:
+        return simulate(_system(self.plant), policy, _T, self.seed, engine="python")
+
+
+_TRIALS: list[_Trial] = [
+    _Trial("one state", "B", 1.0, 1.0, _EVERY, 4),
+    _Trial("one state", None, 1.0, 1.0, _EVERY, 2),
+    _Trial("two states", "A", 1.0, 1.0, _EVERY, 3),
+    _Trial("three states", "B", 0.5, 1.5, _EVERY, 6),
+    _Trial("two states", None, 1.5, 0.8, _EVERY, 0),
+    _Trial("three states", "A", 1.0, 1.2, (1, 2, 4, 8, 16), 5),
+    _Trial("three states", None, 1.5, 1.0, (3, 6, 9, 14, 20), 0),
+]
+
+
+def compare(recipe: Any) -> None:
+    """Raise `Wrong` unless ``recipe(known=, gamma=, sigma=, updates=)`` plays the library's inputs."""
+    if not callable(recipe):
+        raise Wrong("Hand in the class itself: `MyCEC`, with no brackets after it.")
+    for trial in _TRIALS:
+        policy = recipe(**trial.settings())
+        if isinstance(policy, CEC):
+            raise Wrong("That is the library's CEC. Hand in your own.")
+        found, expected = trial.run(policy), _library(trial)
+        if (t := _agreement(found, expected)) <= _T:
+            setting = {None: "neither matrix", "A": "A", "B": "B"}[trial.known]
+            opening = f"With {setting} known, your input first differs from the library's at t = {t}."
+            raise Wrong(f"{opening}\n{_cause(recipe, trial, found, t)}", _detail(trial, found, t))
+        if trial is _TRIALS[0] and _agreement(trial.run(policy), expected) <= _T:
+            raise Wrong(
+                "The first run is right, but a second run of the same policy differs. "
+                "`start` must return a new controller, which shares no memory with the last one."
+            )
+
+
+@cache
+def _system(name: str) -> System:
+    return System(**_PLANTS[name])
+
+
+@cache
+def _slipped(trial: _Trial, slip: str) -> Run:
+    return trial.run(Faulty(slip, **trial.settings()))
+
+
+@cache
+def _library(trial: _Trial) -> Run:
+    return trial.run(CEC(**trial.settings()))
+
+
+def _agreement(one: Run, other: Run) -> int:
+    """Return the first time at which the inputs differ, or T + 1."""
+    same = np.isclose(one.u, other.u, rtol=1e-5, atol=1e-6, equal_nan=True).all(axis=1)
+    return int(np.append(same, False).argmin())
+
+
+def _cause(recipe: Any, trial: _Trial, found: Run, t: int) -> str:
+    """Name the slips that go wrong in the same way at time t, and then imitate the student for longest."""
+    if t == 0:
+        return "The first input is u_0 = 0, with no update and no probing."
+    scores = {slip: _agreement(found, _slipped(trial, slip)) for slip in SLIPS}
+    suspects = [slip for slip, score in scores.items() if score == max(scores.values()) > t]
+    for other, run in _other_runs(recipe, trial) if len(suspects) > 1 else ():
+        scores = {slip: _agreement(run, _slipped(other, slip)) for slip in suspects}
+        suspects = [slip for slip, score in scores.items() if score == max(scores.values())]
+        if len(suspects) == 1:
+            break
+    if suspects:
+        return "The likely cause: " + "\nOr this: ".join(SLIPS[slip] for slip in suspects[:3])
+    return _symptom(_library(trial), found.u[t], t)
+
+
+def _other_runs(recipe: Any, skipped: _Trial) -> Iterator[tuple[_Trial, Run]]:
+    for trial in _TRIALS:
+        run = None
+        with contextlib.suppress(Exception):  # an error in another scenario is reported when its turn comes
+            run = None if trial is skipped else trial.run(recipe(**trial.settings()))
+        if run is not None:
+            yield trial, run
+
+
+def _symptom(expected: Run, u: Array, t: int) -> str:
+    """Say what can be read off one wrong input, when no known slip explains it."""
+    assert expected.K is not None and expected.held_back is not None
+    x, draw, adaptive = expected.x[t], expected.probe[t], expected.adaptive[t]
+    feedback = expected.gain_played[t] @ x
+    probing = expected.u[t] - feedback
+    other = (expected.system.stabilizer if adaptive else expected.K[t]) @ x
+    if any(np.allclose(u, other + added) for added in (probing, 0, draw)):
+        if adaptive:
+            return "You play the stabilizer, but every test passes here. Look at your three tests."
+        return f"You play the learnt gain, but the {expected.held_back[t]} test should hold it back here."
+    if not adaptive or np.allclose(u, feedback):
+        return "Compare your gain and your probing with those below."
+    return "The learnt gain is due here. Compare your estimate, your gain and your probing with those below."
+
+
+def _detail(trial: _Trial, found: Run, t: int) -> str:
+    run, policy = _library(trial), CEC(**trial.settings())
+    assert run.K is not None and run.held_back is not None and run.switch is not None
+    assert run.A_hat is not None and run.B_hat is not None
+    scale = policy.sigma**2 * run.system.d_x
+    values = {
+        "gamma, sigma": (trial.gamma, trial.sigma),
+        "updates": "every step" if trial.updates is _EVERY else trial.updates,
+        "x_t": run.x[t],
+        "energy": float((run.x[: t + 1] ** 2).sum()),
+        "opens below": float(scale * policy.f(t)),
+        "closes above": float(scale * policy.g(t)),
+        "switch": "open" if run.switch[t] else "closed",
+        "A_t": run.A_hat[t],
+        "B_t": run.B_hat[t],
+        "K_t": run.K[t],
+        "held back by": str(run.held_back[t]) or "nothing",
+        "probing": (run.u[t] - run.gain_played[t] @ run.x[t]).round(9),
+        "expected u_t": run.u[t],
+        "your u_t": found.u[t],
+    }
+    return f"The library at that step, on a plant with {trial.plant}:\n{show(values)}"
