@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 
+MOST_TIMES = 10**7
 _ROUND_OFF = 1e-9  # relative asymmetry or negativity that is put down to arithmetic
 
 
@@ -122,6 +123,8 @@ def whole(name: str, value: Any, least: int = 1) -> int:
 
 def step_times(name: str, values: object) -> NDArray[np.int64]:
     """Return time steps, sorted and without repeats."""
+    if isinstance(values, range) and values[MOST_TIMES:]:
+        raise ValueError(f"{name} is past the size limit of {MOST_TIMES:,} times. Ask for fewer.")
     array = real_array(name, values)
     if array.ndim > 1 or not array.size or np.any((array < 0) | (array > 2**62) | (array != np.round(array))):
         raise ValueError(

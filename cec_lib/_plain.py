@@ -76,7 +76,7 @@ class PlainRun:
         white = self.units.whiten @ x[0]
         if not white @ white <= BLOW_UP:
             return 0
-        self.probe.t, self.probe.row = t, xi[0]
+        self.probe.t, self.probe.row = t, xi[0].copy()  # a view would lead to all the rows
         u[0] = self.checked_input(t, self.controller.act(x[0].copy()))
         if not np.abs(u[0]).max() < 1e150 or not white @ white + u[0] @ u[0] / self.units.w**2 <= BLOW_UP:
             return 0

@@ -10,8 +10,6 @@ from . import _inputs
 
 Updates: TypeAlias = str | float | Iterable[float]
 
-_MOST_TIMES = 10**7
-
 
 def checked(updates: Updates) -> Updates:
     """Return a schedule in an immutable form, or say what is wrong with it."""
@@ -24,10 +22,10 @@ def checked(updates: Updates) -> Updates:
     elif isinstance(updates, range) and updates and updates.start >= 0 and updates.step > 0:
         return updates
     elif isinstance(updates, Iterable):
-        times = list(itertools.islice(updates, _MOST_TIMES + 1))
-        if len(times) > _MOST_TIMES:
+        times = list(itertools.islice(updates, _inputs.MOST_TIMES + 1))
+        if len(times) > _inputs.MOST_TIMES:
             raise ValueError(
-                f"updates lists more than {_MOST_TIMES:,} times. Pass a range or a growth ratio."
+                f"updates lists more than {_inputs.MOST_TIMES:,} times. Pass a range or a growth ratio."
             )
         return tuple(_inputs.step_times("updates", times).tolist())
     raise ValueError(

@@ -1,0 +1,150 @@
+"""The compiled engine follows the plain controller, and accepts only true Riccati solutions."""
+
+import os
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+import scipy.linalg
+
+import cec_lib as cec
+from cec_lib.engine import compiler
+
+from tests.library.examples import SCENARIOS, awkward
+
+
+def assert_engines_agree(system, policy, T=60, seed=0):
+    plain, fast = (cec.simulate(system, policy, T, seed, engine=name) for name in ("python", "compiled"))
+    for name in ("adaptive", "switch", "held_back", "commit_time", "diverged_at"):
+        np.testing.assert_array_equal(getattr(fast, name), getattr(plain, name), err_msg=name)
+    for name in ("x", "u", "regret", "excess", "A_hat", "B_hat", "gain_played"):
+        expected = getattr(plain, name)
+        scale = np.abs(expected[np.isfinite(expected)]).max()
+        np.testing.assert_allclose(getattr(fast, name), expected, rtol=0, atol=1e-6 * scale + 1e-20, err_msg=name)
+    return fast
+
+
+@pytest.mark.parametrize("known", SCENARIOS)
+@pytest.mark.parametrize(("d_x", "d_u"), [(1, 1), (1, 3), (4, 1), (4, 4), (5, 2), (3, 6), (9, 5)])
+def test_every_shape(known, d_x, d_u):
+    assert assert_engines_agree(awkward(0, d_x, d_u, coloured=True), cec.CEC(known, gamma=2.5)).adaptive.any()
+
+
+@pytest.mark.parametrize("known", SCENARIOS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"switch": "single", "gamma": 0.6},
+        {"switch": "off", "updates": 1.3},
+        {"thresholds": "log", "sigma": 1.3},
+        {"gain_cap": False, "updates": range(3, 100, 7)},
+        {"excitation_test": False},
+        {"probe_variance": 0.2},
+        {"probe_variance": 0, "gamma": 3},
+        {"gamma": 500},
+    ],
+    ids=str,
+)
+def test_every_option(known, options):
+    assert_engines_agree(awkward(1), cec.CEC(known, **options), seed=1)
+
+
+@pytest.mark.parametrize("known", SCENARIOS)
+@pytest.mark.parametrize(
+    "system",
+    [
+        cec.plants.boeing747(),
+        cec.plants.double_integrator(),
+        cec.System(1.2, 1, Q=0, stabilizer=-0.5),
+        cec.System(0.5, 1, Q=0),
+        awkward(2, Q=np.outer([1, 2, 0], [1, 2, 0])),
+        awkward(2, noise_cov=1e-14),
+        awkward(3, coloured=True, noise_law="rademacher"),
+        cec.System(0.9, 2, Q=1e9, R=1e7, noise_law="uniform"),
+    ],
+    ids=[
+        "boeing",
+        "integrator",
+        "unstable-free",
+        "stable-free",
+        "singular-Q",
+        "tiny-noise",
+        "signs",
+        "huge-costs",
+    ],
+)
+def test_hard_plants(known, system):
+    assert_engines_agree(system, cec.CEC(known, gamma=2))
+
+
+def test_across_blocks_and_through_a_divergence():
+    assert_engines_agree(awkward(0, 9, 8), cec.CEC(updates=1.5), T=4200)
+    with pytest.warns(cec.DivergenceWarning):
+        run = assert_engines_agree(cec.plants.scalar(), cec.CEC("B", updates=[1], switch="off"), T=600)
+    assert run.diverged_at
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_accepted_gain_is_scipys_and_every_refusal_is_right(seed):
+    system = cec.plants.boeing747() if seed % 2 else awkward(seed, 5, 2)
+    run = cec.simulate(system, cec.CEC("A", switch="off"), 3000, seed)
+    for t in [*range(1, 30), *range(30, 3000, 199)]:
+        A, B, Q, R = run.A_hat[t], run.B_hat[t], system.Q, system.R
+        if run.held_back[t] == "riccati":
+            with pytest.raises(ValueError, match="no stabilising solution"):
+                cec.solve_lqr(A, B, Q, R)
+        else:
+            P = scipy.linalg.solve_discrete_are(A, B, Q, R)
+            np.testing.assert_allclose(
+                run.K[t], -np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A), rtol=1e-6, atol=1e-7
+            )
+            assert np.abs(np.linalg.eigvals(A + B @ run.K[t])).max() < 1
+
+
+def test_a_mode_on_the_unit_circle_that_no_input_reaches_is_refused():
+    rotation = cec.System([[0, 1], [-1, 0]], [0, 1], stabilizer=[0.5, 0])
+    run = assert_engines_agree(rotation, cec.CEC("A", switch="off", probe_variance=0, updates=[1, 2]), T=5)
+    assert set(run.held_back[1:]) == {"riccati"}  # the estimate of B is zero
+
+
+def doubler():
+    """Return a new `make`, which the compiler has not yet seen in this process."""
+
+    def make(stamp):
+        def double(x):
+            return 2 * x + 0 * len(stamp)
+
+        return double
+
+    return make
+
+
+def test_compiling_is_announced_once_and_cached(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.delenv("CEC_QUIET", raising=False)
+    for announcements in (1, 0):
+        assert compiler.entry(doubler(), (1.0,))(4.0) == 8
+        assert capsys.readouterr().err.count("Compiling") == announcements
+
+
+def test_a_damaged_or_unwritable_cache_breaks_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    compiler.entry(doubler(), (1.0,))
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert compiler.entry(doubler(), (1.0,))(4.0) == 8
+
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(
+        "tempfile.TemporaryFile", refuse
+    )  # numba's test of each folder; root can write anywhere
+    assert compiler.entry(doubler(), (1.0,))(5.0) == 10
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    code = "import sys, cec_lib; print({'numba', 'matplotlib', 'IPython', 'ipywidgets', 'control'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], env=os.environ, text=True).strip() == "set()"
