@@ -35,6 +35,7 @@ class CasselCohenKoren(Rival):
         The first phase starts after ``warm_up * (d_x + d_u) * ln(T + 1)`` steps.
     margin : float
         With A known, the warm-up ends at the first phase i = 0, 1, ... with ``λ_min(K Kᵀ) ≥ margin / 2^i``.
+        The default is little more than a test of rank.
     guard : float or None
         See :mod:`cec_lib.baselines`.
     """
@@ -42,9 +43,9 @@ class CasselCohenKoren(Rival):
     known: Literal["A", "B"]
     T: float
     _: KW_ONLY
-    warm_up: float = 1.0
-    margin: float = 0.01
-    guard: float | None = 128.0
+    warm_up: float = 0.5
+    margin: float = 1e-8
+    guard: float | None = 64.0
 
     def __post_init__(self) -> None:
         _inputs.one_of("These algorithms need one known matrix, so known", self.known, ("A", "B"))

@@ -29,8 +29,8 @@ class ExploreThenCommit(Rival):
 
     T: float
     _: KW_ONLY
-    warm_up: float = 1.0
-    guard: float | None = 32.0
+    warm_up: float = 0.25
+    guard: float | None = 4.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:

@@ -19,7 +19,8 @@ class SelfTuning(Rival):
     Parameters
     ----------
     known : {None, "A", "B"}
-        The matrix that it is told.
+        The matrix that it is told. The defaults suit None. With one matrix known ``guard=32`` does better,
+        and with A known so does ``warm_up=0.5``.
     warm_up : float
         The warm-up lasts ``warm_up * (d_x + d_u)`` steps.
     updates : "every", "doubling", float or list of int
@@ -30,9 +31,9 @@ class SelfTuning(Rival):
 
     known: Literal["A", "B"] | None = None
     _: KW_ONLY
-    warm_up: float = 8.0
+    warm_up: float = 2.0
     updates: _schedule.Updates = 1.2
-    guard: float | None = 32.0
+    guard: float | None = 8.0
 
     def __post_init__(self) -> None:
         _inputs.one_of("The scenario, known,", self.known, (None, "A", "B"))
@@ -60,10 +61,10 @@ class PerturbedGreedy(Rival):
     """
 
     _: KW_ONLY
-    warm_up: float = 8.0
+    warm_up: float = 2.0
     updates: _schedule.Updates = 1.2
-    probe_variance: float = 0.125
-    guard: float | None = 32.0
+    probe_variance: float = 0.015625
+    guard: float | None = 16.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:

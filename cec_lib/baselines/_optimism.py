@@ -46,10 +46,10 @@ class Optimism(Rival):
     """
 
     _: KW_ONLY
-    warm_up: float = 8.0
-    radius: float = 0.5
+    warm_up: float = 2.0
+    radius: float = 0.25
     early_probing: float = 0.0
-    guard: float | None = 32.0
+    guard: float | None = 8.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:

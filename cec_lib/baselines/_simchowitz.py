@@ -33,13 +33,14 @@ class SimchowitzFoster(Rival):
     probe_variance : float
         An epoch that starts at t probes with variance ``probe_variance * sqrt(d_x / t)``.
     guard : float or None
-        See :mod:`cec_lib.baselines`. When it trips, the search for a safe fit starts again.
+        See :mod:`cec_lib.baselines`. When it trips, the search for a safe fit starts again, with short
+        epochs.
     """
 
     _: KW_ONLY
-    caution: float = 0.25
-    probe_variance: float = 0.5
-    guard: float | None = 32.0
+    caution: float = 0.125
+    probe_variance: float = 0.25
+    guard: float | None = 16.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:
@@ -54,7 +55,7 @@ class _SafeEpochs(Learner):
         self.policy, self.size = policy, briefing.d_x + briefing.d_u
         super().__init__(briefing, 2 * self.size, policy.guard)
         self.centre: Array | None = None
-        self.radius = 0.0
+        self.radius, self.search_began = 0.0, 0
 
     def plan(self) -> None:
         model, lowest = self.estimate(), np.linalg.eigvalsh(self.data.gram)[0]
@@ -62,7 +63,7 @@ class _SafeEpochs(Learner):
         if self.centre is None and self.safe(model, lowest):
             self.centre, self.radius = model, 2 * math.sqrt(self.size / lowest)
         if self.centre is None:
-            self.warm_up(until=2 * self.t)
+            self.warm_up(until=2 * self.t - self.search_began)
             return
         left, sizes, right = np.linalg.svd(model - self.centre, full_matrices=False)
         variance = self.policy.probe_variance * math.sqrt(self.briefing.d_x / self.t)
@@ -77,4 +78,4 @@ class _SafeEpochs(Learner):
 
     def retreat(self) -> None:
         super().retreat()
-        self.centre = None
+        self.centre, self.search_began = None, self.t

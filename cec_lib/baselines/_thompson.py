@@ -30,9 +30,9 @@ class ThompsonSampling(Rival):
     """
 
     _: KW_ONLY
-    warm_up: float = 8.0
+    warm_up: float = 2.0
     spread: float = 0.5
-    guard: float | None = 32.0
+    guard: float | None = 8.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:
