@@ -178,7 +178,7 @@ assert np.isclose(by_lemma, directly)
 print(f"Extra cost of the stabilizer: {by_lemma:.2f} by the lemma, {directly:.2f} by subtraction")
 
 # %% [markdown]
-# The right-hand side of the lemma is never negative. So we have also proved again that no stabilising gain beats $K_\star$.
+# The right-hand side of the lemma is positive semidefinite. So we have also proved again that no stabilising gain beats $K_\star$.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## The lemma as an average
@@ -261,7 +261,7 @@ def draw_bowl(fig):
 #
 # Hence $P(K) \preceq P_\star/(1 - e)$, and the claim follows. ∎
 #
-# Remember the step $\mathcal L(L, I) \preceq P(K)$: **a gain that is cheap must be firmly stable**. It is why the paper's constants are powers of $\|P_\star\|$.
+# Remember the step $\mathcal L(L, I) \preceq P(K)$: **a gain with a low cost must be firmly stable**. It is why the paper's constants are powers of $\|P_\star\|$.
 
 # %% slideshow={"slide_type": "skip"}
 # The claim, on random gains for the Boeing 747
@@ -344,7 +344,7 @@ assert norm(moved / 1e-6 - gain_derivative(boeing, dA, dB)) < 1e-3 * norm(moved 
 # The next explorer walks away from the true model along a random direction. Both axes are logarithmic, so $\varepsilon^n$ is a line of slope $n$.
 #
 # 1. The error falls from $0.01$ to $0.001$. What happens to the gain's error, and to the extra cost?
-# 2. Is the designer's own forecast $\operatorname{tr} P'$ as accurate as the gain is good? That is, has $|\operatorname{tr} P' - J_\star|$ slope 2 as well?
+# 2. The designer expects to pay $\operatorname{tr} P'$. Does the error of this forecast have slope 2 as well?
 # 3. Choose the Boeing 747. Do the slopes change?
 #
 # <details><summary>Answers</summary>
@@ -473,6 +473,34 @@ report
 # %% [markdown]
 # All five hold. The first and the last are close, since they only say that little has changed. The three in the middle have the right power of $\varepsilon$,
 # but their constants are far too large: the cost bound is over a thousand times the truth.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## The right slopes, far too high
+#
+# We follow the same direction of error, $a' = a + \varepsilon$ and $b' = b - \varepsilon$, well past the radius.
+
+
+# %% tags=["hide-input"]
+# Figure: two of the bounds against the error
+@course.figure(
+    alt="On logarithmic axes the bounds on the gain's error and on the extra cost are parallel to the true "
+    "values and far above them. The true values keep their slopes long after the radius."
+)
+def draw_parallels(fig):
+    errors = np.geomspace(1e-5, 0.45, 16)
+    reports = [cec.theory.perturbation(scalar, 1.2 + error, 1 - error) for error in errors]
+    actual, bound = np.array([r.actual for r in reports]), np.array([r.bound for r in reports])
+    titles = {2: "The gain: slope 1", 3: "The cost: slope 2"}
+    for ax, (row, title) in zip(fig.subplots(1, 2), titles.items(), strict=True):
+        ax.axvspan(errors[0], reports[0].radius, color=COLOURS["sky"], alpha=0.2, label="inside the radius")
+        ax.loglog(errors, bound[:, row], "--", color=COLOURS["orange"], label="the paper's bound")
+        ax.loglog(errors, actual[:, row], "ko-", label="true")
+        ax.set(xlabel="model error ε", ylabel=reports[0].names[row], title=title)
+    ax.legend(loc="lower right")
+    slopes = np.log(actual[10, 2:4] / actual[0, 2:4]) / np.log(errors[10] / errors[0])
+    assert np.allclose(slopes, [1, 2], atol=0.02)
+    return f"Measured slopes for ε up to {errors[10]:.2f}: {slopes[0]:.2f} and {slopes[1]:.2f}."
+
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Predict, then move: how loose?
@@ -617,6 +645,40 @@ assert safe_radius(3, 1) < safe_radius(2, 1) < safe_radius(1.2, 1)
 assert safe_radius(1.2, 0.2) < safe_radius(1.2, 0.5) < safe_radius(1.2, 1)
 assert np.isinf(extra_cost(design(1.2, -np.geomspace(0.01, 10, 50)))).all()
 assert np.isinf(extra_cost(design(2.0, 0.3), a=0.5))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## Harder plants leave less room
+#
+# The proposition sums up a plant by $\|P_\star\|$. Here is the size of the safe square against that one number.
+
+
+# %% tags=["hide-input"]
+# Figure: the true safe error beside the proposition's radius
+@course.figure(
+    alt="The largest safe error falls slowly as the Riccati solution grows, whether the plant gets more "
+    "unstable or its input weaker. The proposition's radius starts lower and falls far faster."
+)
+def draw_radii(fig):
+    families = {
+        "safe in truth: a from 0.5 to 5, b = 1": [(a, 1) for a in np.geomspace(0.5, 5, 9)],
+        "safe in truth: a = 1.2, b from 1.5 to 0.15": [(1.2, b) for b in np.geomspace(1.5, 0.15, 9)],
+    }
+    ax, slopes = fig.subplots(), []
+    for (label, plants), style in zip(families.items(), ["o-", "s-"], strict=True):
+        sizes = [cec.solve_lqr(a, b).P.item() for a, b in plants]
+        radii = [safe_radius(a, b) for a, b in plants]
+        ax.loglog(sizes, radii, style, color="black" if style == "o-" else COLOURS["purple"], label=label)
+        slopes.append(np.polyfit(np.log(sizes), np.log(radii), 1)[0])
+    p = np.geomspace(1.1, 25, 20)
+    ax.loglog(p, 1 / (54 * p**5), "--", color=COLOURS["orange"], label="the proposition's radius")
+    ax.set(xlabel="‖P*‖", ylabel="model error ε", title="The safe error shrinks, but not as a fifth power")
+    ax.legend(loc="lower left")
+    assert all(-1 < slope < 0 for slope in slopes)
+    return f"Fitted slopes: {slopes[0]:.1f} and {slopes[1]:.1f}, against -5.".replace("-", "−")
+
+
+# %% [markdown]
+# These are scalar plants only. The radius must also cover every matrix plant, and it promises a nearly optimal cost, which is more than stability.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Why the square matters

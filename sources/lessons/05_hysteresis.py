@@ -80,8 +80,9 @@ def draw_blow_up(fig):
     right.set(xlabel="time t", ylabel="|aₜ − a|", title="The explosion teaches the learner")
     left.legend(loc="upper right")
     peaks = [abs(run.x).max() for run in runs]
+    rounded = float(f"{peaks[0]:.2g}")
     assert peaks[0] > 30 * peaks[1] and abs(runs[0].A_hat[-1, 0, 0] - 1.2) < 0.01
-    return f"The largest state is {peaks[0]:.0e} without safeguards and {peaks[1]:.0f} with them."
+    return f"The largest state is about {rounded:,.0f} without safeguards and {peaks[1]:.0f} with them."
 
 
 # %% [markdown]
@@ -99,7 +100,7 @@ assert all(study.diverged == 0 and study.squared_error.max() < 0.5 for study in 
 #
 # If blow-ups end by themselves, why worry? Because the paper bounds the *expected* regret. Follow the first two steps.
 #
-# We have $x_0 = 0$ and $x_1 = \eta_0$. At $t = 1$ there is nothing to learn from, so $u_1 = 0$ and $x_2 = a x_1 + \eta_1$. The first real estimate is
+# We have $x_0 = 0$ and $x_1 = \eta_0$. At $t = 1$ there is nothing to learn from, so the estimate and the gain are 0. Hence $u_1 = 0$ and $x_2 = a x_1 + \eta_1$. The first real estimate is
 #
 # $$a_2 = \frac{x_2}{x_1} = a + \frac{\eta_1}{\eta_0}.$$
 #
@@ -126,7 +127,7 @@ for i in range(20):
 # The obvious cure is to go back to the stabilizer when things look bad. But then the closed loop changes with time: $x_{t+1} = M_t x_t$, noise aside.
 # Is it enough that each $M_t$ is stable?
 #
-# For one state, yes: a product of numbers of size at most $0.5$ dies out. For two states, try
+# For one state, yes: if every factor has a size of at most $0.5$, say, the product dies out in any order. For two states, try
 
 
 # %%
@@ -400,7 +401,7 @@ last_above_g = np.maximum.accumulate(np.where(energy > t**2, t, 0))
 assert np.array_equal(last_below_f > last_above_g, run.switch)
 
 # %% [markdown]
-# Stopping the updates breaks the paper's rules, which ask for ever more of them. We do it to watch the switch at work on a gain that stays bad.
+# Stopping the updates breaks the paper's rules, which require them to go on for ever. We do it to watch the switch at work on a gain that stays bad.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Predict, then move: a gain that stays bad
@@ -646,7 +647,7 @@ def draw_thresholds(fig):
 
 
 # %% [markdown]
-# On this plant the *height* of the threshold matters much more than the gap. Hysteresis buys fewer switches and a short proof. It buys little regret.
+# On this plant the *height* of the threshold matters much more than the gap. One threshold at $g$ does as well as two, or better. The gap buys a short proof, and little regret.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## How long until it commits?
