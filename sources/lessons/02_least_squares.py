@@ -116,7 +116,7 @@ def draw_valley(fig):
 # | neither known (Scenario I) | $[A \;\; B]$ | $x_s$ stacked on $u_s$ | $x_{s+1}$ | $s \le t-2$ |
 #
 # The last column is the paper's choice, in its Algorithm 2. Two of the estimators leave out a step that they have
-# already seen. We come back to that at the end, and until then use every step.
+# already seen. We come back to that at the end. Our formulas are written for the full record.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The estimate
@@ -140,8 +140,8 @@ def draw_valley(fig):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### In code
 #
-# Arrays hold one row for each time, so a sum of outer products is one matrix product. We check all three estimators
-# against those that the paper's controller, CEC, computed on the way, on a plant with four states and two inputs.
+# Arrays hold one row for each time, so a sum of outer products is one matrix product. We check all three estimators,
+# each with its own window, against those that the paper's controller, CEC, computed on the way, on a plant with four states and two inputs.
 
 
 # %%
@@ -412,9 +412,42 @@ assert np.mean(np.array(distances) <= guaranteed) >= 0.95
 # $$\|A_t - A\|_F^2 + \|B_t - B\|_F^2 \approx \frac{d_x\,(d_u + \|K_\star\|_F^2)}{2\sqrt{d_x t}}.$$
 
 # %% [markdown] slideshow={"slide_type": "slide"}
+# ### Two rates in one estimate
+#
+# If this is right, the estimate should be poor along the valley only. Both $A_t$ and $B_t$ converge slowly, but their errors
+# cancel in the closed loop $A_t + B_t K_\star$. Here is the Laplacian plant, which has three states and three inputs.
+
+
+# %% tags=["hide-input"]
+# Figure: the error along the valley, and across it
+@course.figure(
+    alt="Squared errors against time on logarithmic axes. Those of A and of B fall with slope minus one half. That of the "
+    "closed loop falls with slope minus one, and ends far below them."
+)
+def draw_directions(fig):
+    plant, times, errors = cec.plants.laplacian(), np.geomspace(30, 3000, 21).round().astype(int), []
+    for i in range(30):
+        run = cec.simulate(plant, cec.CEC(), 3000, (SEED, i))
+        in_A, in_B = run.A_hat[times] - plant.A, run.B_hat[times] - plant.B
+        errors.append(np.sum(np.square([in_B, in_A, in_A + in_B @ plant.optimal.K]), axis=(2, 3)))
+    errors = np.swapaxes(errors, 0, 1)
+    slopes = np.log10(errors[:, :, -1].mean(axis=1) / errors[:, :, 10].mean(axis=1))
+    assert np.allclose(slopes, [-0.5, -0.5, -1], atol=0.23)
+    ax = fig.subplots()
+    for error, name, line in zip(errors, ["B", "A", "closed loop A + BK⋆"], ["-", "--", "-."], strict=True):
+        course.band(ax, times, error, linestyle=line, label=name)
+    ax.set(xscale="log", yscale="log", xlabel="time t", ylabel="squared error")
+    ax.set(title="The closed loop is learnt faster than its parts")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return "CEC, neither known, 30 runs. Slopes from t = 300: {:.2f} for B, {:.2f} for A, {:.2f} for the closed loop.".format(
+        *slopes
+    )
+
+
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ### The prediction against the measurement
 #
-# These formulas have no constant to fit. We try them on the Laplacian plant, which has three states and three inputs.
+# These formulas have no constant to fit. We try all three on the same plant.
 
 
 # %%
@@ -591,7 +624,7 @@ def draw_delay(fig):
 # | $A$ known | $\log / \sqrt t$ | $\log / t$, if $K_\star K_\star^\top$ is invertible | $1/t$ |
 # | neither known | $\log / t^{1/4}$ | $\log / \sqrt t$ | $1/\sqrt t$ |
 #
-# The first column is a stepping stone, which lesson 3 explains. The second has the powers that we measured. The paper
+# In each row the first bound is a stepping stone, which lesson 3 explains. The second has the powers that we measured. The paper
 # leaves its universal constants unnamed, so its bounds cannot be drawn: the dashed lines were our heuristic.
 #
 # When you read that appendix, note one slip. Several statements, those for $A$ known among them, print the norm of the

@@ -493,7 +493,7 @@ def draw_growth(fig):
 # *learnt* gain $K_s$. But $M_s$ holds the gain *played*, and three tests choose that.
 #
 # Two of them use only $K_s$ and $G_s$, which are predictable. The third is a switch $\ell_s$, the subject of
-# [lesson 5](05_hysteresis.ipynb). It opens when the energy $\sum_{r \le s} \|x_r\|^2$ falls below $\sigma^2 d_x s^{1 + \gamma/2}$,
+# [lesson 5](05_hysteresis.ipynb). It opens, and allows $K_s$, when the energy $\sum_{r \le s} \|x_r\|^2$ falls below $\sigma^2 d_x s^{1 + \gamma/2}$,
 # and closes when that rises above $\sigma^2 d_x s^{1 + \gamma}$. The energy includes $x_s$, and so $\eta_{s-1}$. Replay a
 # run, and change only that noise:
 
@@ -523,7 +523,7 @@ assert calm.K[s] == kicked.K[s] and calm.gain_played[s] != kicked.gain_played[s]
 steps, changed = np.arange(1, 301), {}
 for gamma in (0.5, 1):
     policy, rows = cec.CEC(gamma=gamma), []
-    for i in range(200):
+    for i in range(120):
         run = cec.simulate(laplacian, policy, 300, (SEED, i))
         earlier = np.cumsum(np.sum(run.x**2, axis=1))[:-1]
         noises = np.random.default_rng([SEED, i]).standard_normal((5, 300, 3))
@@ -554,11 +554,11 @@ def draw_changes(fig):
     )
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     totals = " and ".join(f"{rows.sum(axis=1).mean():.2f} at γ = {gamma}" for gamma, rows in changed.items())
-    return f"Laplacian plant, neither known, 200 runs. Mean number of such steps in a whole run: {totals}."
+    return f"Laplacian plant, neither known, 120 runs. Mean number of such steps in a whole run: {totals}."
 
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# ### The gap can be closed
+# ### How to close the gap
 #
 # The floor $(t/2)^{1/4}$ is safe, since its proof uses only $K_\circ$. So is the case of $B$ known, where $M_s = I$. For the
 # two sharper rates, here is the sketch of a repair. It is ours, and not in the paper.
@@ -572,7 +572,8 @@ def draw_changes(fig):
 # 4. Apply the argument to the imagined regressors on each of the three parts. That triples the failure probability, and
 #    keeps a fixed share of the fresh energy.
 #
-# The rates survive. The constants change, and so does the time from which they hold, which grows as $\gamma$ falls.
+# By this sketch the rates survive. The constants change, and so does the time from which they hold, which grows as
+# $\gamma$ falls. We have not worked those out.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Probing against its cost
@@ -632,7 +633,7 @@ def probing_bill(plant, scale, times):
 )
 def draw_probing(fig, scale, plant, gamma, T):
     times, even, values, excess, held = log_times(T), np.linspace(1, T, 100).astype(int), [], [], []
-    for i in range(10):
+    for i in range(10 if T <= 5000 else 6):
         run = cec.simulate(plant, cec.CEC(gamma=gamma, probe_variance=scale), T, (SEED, i))
         values.append(spectrum(run, times)[:, 0])
         excess.append(run.excess[even])
@@ -649,7 +650,7 @@ def draw_probing(fig, scale, plant, gamma, T):
     right.legend(loc="upper left")
     blocked, played = np.mean(held, axis=0)
     return (
-        f"10 runs. Median excess at T: {np.median(excess, axis=0)[-1]:,.0f}. Learnt gain played at "
+        f"{len(held)} runs. Median excess at T: {np.median(excess, axis=0)[-1]:,.0f}. Learnt gain played at "
         f"{played:.0%} of the steps; held back by the test at {blocked:.0%}."
     )
 

@@ -30,7 +30,7 @@ def _error_bars(y: Array, average: bool = False, sliced: bool = False) -> Array:
 def _plant(rng: np.random.Generator, d_x: int, d_u: int, gain: Array) -> _Pair:
     """Return a lopsided (A, B) that `gain` stabilises."""
     L, B = rng.normal(size=(d_x, d_x)), rng.normal(size=(d_x, d_u)).round(1)
-    return np.asarray(0.7 * L / np.linalg.norm(L, 2) - B @ gain).round(2), B
+    return (0.7 * L / np.linalg.norm(L, 2) - B @ gain).round(2), B
 
 
 def _feedback_loops(rng: np.random.Generator) -> _Cases:
@@ -47,7 +47,7 @@ def _blind_fit(A: Array, B: Array, K: Array) -> _Pair:
 
 
 def _blind_fit_from_the_left(A: Array, B: Array, K: Array) -> _Pair:
-    X = np.linalg.solve(np.eye(len(A)) + K.T @ K, A + B @ K)
+    X = np.asarray(np.linalg.solve(np.eye(len(A)) + K.T @ K, A + B @ K), dtype=float)
     return X, X @ K.T
 
 
