@@ -681,7 +681,7 @@ def draw_radii(fig):
 # These are scalar plants only. The radius must also cover every matrix plant, and it promises a nearly optimal cost, which is more than stability.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# ## Why the square matters
+# ## From the square law to the regret
 #
 # At time $t$ the learner's model has an error $\varepsilon_t$, so its gain $K_t$ costs about $\varepsilon_t^2$ a step. Lesson 2 gave the rates of $\varepsilon_t^2$. Add them up:
 #
