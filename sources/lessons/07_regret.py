@@ -194,7 +194,7 @@ def draw_luck(fig):
 # | suboptimality | on average $J(\tilde K_t) - J_\star$, of order $\varepsilon_t^2$ for a model error $\varepsilon_t$ | zero |
 # | probing | about $\Vert\xi_t\Vert_H^2$ | $\Vert\xi_t\Vert_H^2$ |
 #
-# A gain that is held fixed has no drift. Here are the terms for the scalar plant, where $b = 1$ and $P(k) = (1 + k^2)/(1 - l^2)$ with $l = a + k$.
+# A near gain that is held fixed has no drift. Here are the terms for the scalar plant, where $b = 1$ and $P(k) = (1 + k^2)/(1 - l^2)$ with $l = a + k$.
 
 # %%
 run = cec.simulate(scalar, cec.CEC(), 1000, SEED)
@@ -299,7 +299,7 @@ assert np.allclose(np.diff(terms.drift)[far], ((1 + p_star) * ((k - k_star) * x)
 # Once the gain is near $K_\star$, drift and suboptimality cost at most a multiple of $\varepsilon_t^2$ a step. That is about $1/t$ with one matrix known, and $1/\sqrt t$ with neither.
 # Probing, which lasts only in the second case, also costs about $1/\sqrt t$. Summing gives the rates. [Lesson 8](08_expectation_and_laziness.ipynb) follows the rest of the proof.
 #
-# The paper assumes $Q \succ I$, $R = I$, sub-Gaussian noise of covariance $I$, and a known stabilizer. Then for every $\gamma > 0$ and every $T$:
+# The paper assumes $Q \succ I$, $R = I$, sub-Gaussian noise of covariance $I$, a known stabilizer, and updates that are not too rare (lesson 8). Then for every $\gamma > 0$ and every $T$:
 #
 # | | Scenario | $\mathbb E R_T$ is at most | where $C$ is, up to logarithms of the plant's constants, |
 # |---|---|---|---|
@@ -400,7 +400,7 @@ def price(plant, dA, dB):
 # Write $Z = \sum_E z_E E$, where $E$ runs over the matrices with a single entry 1.
 # The price is quadratic and the $z_E$ are uncorrelated. So the mean price is the *sum of the prices* of the errors $E\,G_t^{-1/2}$.
 #
-# With $B$ known, $G_t \approx t\,\Sigma$. With $A$ known the regressor is $u \approx K_\star x$, so $G_t \approx t\,K_\star \Sigma K_\star^\top$. A step costs $c/t$, where
+# With $B$ known, $G_t \approx t\,\Sigma$. With $A$ known the regressor is $u \approx K_\star x$, so $G_t \approx t\,K_\star \Sigma K_\star^\top$. A step costs $c/t$. Naming each $c$ by the matrix that is known,
 #
 # $$c_B = \sum_E q\big(E\,\Sigma^{-1/2},\, 0\big), \qquad c_A = \sum_E q\big(0,\, E\,(K_\star \Sigma K_\star^\top)^{-1/2}\big).$$
 
@@ -494,9 +494,12 @@ for scenario, study in studies.items():
 # These are the Laplacian runs that we drew, from $t = 1{,}000$ on. Nothing was fitted.
 # With neither matrix known the measurement is precise enough to show the term $c_B \ln T$ that we left out.
 
-# %%
+# %% tags=["hide-input"]
+# The term that we left out
 left_out = regret_rate(laplacian, cec.CEC("B")) * np.log(10) / (np.sqrt(10_000) - np.sqrt(1000))
 print(f"Over these times it adds {left_out:.2f} to the first predicted slope.")
+measured, error = slope(studies[None], None, 1000)
+assert abs(measured - regret_rate(laplacian, cec.CEC()) - left_out) < 5 * error
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Predict, then move
@@ -554,7 +557,7 @@ def draw_slope(fig, known, plant, gamma, T):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Is the best probing really the best?
 #
-# The option `probe_variance` multiplies $v$. To save time in long sweeps, from here on we recompute the gain only when $t$ has grown by 5%.
+# The option `probe_variance` multiplies $v$. To save time, in this sweep and the next we recompute the gain only when $t$ has grown by 5%.
 # Lesson 8 shows that this changes $c$ by under 3%, and `regret_rate` allows for it.
 
 # %% tags=["hide-input"]
@@ -678,12 +681,12 @@ for label, family in families.items():
     print(f"{label:<31}" + "".join(f"{entry:>18}" for entry in row))
 
 # %% [markdown]
-# When both grow together, the theorems' powers are the true ones, or nearly: $3/2$, $2$ and $2$.
+# On the chain, where both grow together, we find the theorems' powers, or nearly: $3/2$, $2$ and $2$.
 #
 # Taken separately they differ. In places $c$ grows faster than the theorem's factor, which is no contradiction: an upper bound may have room to spare.
 # With few inputs, $d_x + d_u$ hardly feels $d_u$, while $c$ does. And the theorem's $C$ also changes along the ring, through $\|P_\star\|^{9.5}$.
 #
-# With neither matrix known the heuristic shows why. For plants of similar scale, $\operatorname{tr} H$ and $\operatorname{tr} H^{-1}$ grow as $d_u$, and $\operatorname{tr} M$ as $d_x$.
+# With neither matrix known the heuristic explains the powers. For plants of similar scale, $\operatorname{tr} H$ and $\operatorname{tr} H^{-1}$ grow as $d_u$, and $\operatorname{tr} M$ as $d_x$.
 # So $\bar q$ grows as $d_u d_x$, and
 #
 # $$v_{\text{best}} \propto \sqrt{d_x}, \qquad c_{\text{best}} \propto d_u \sqrt{d_x}.$$
@@ -722,7 +725,7 @@ assert max(looseness) > 1e8 * min(looseness)
 #
 # CEC plays its learnt gain only if $\lambda_{\min}(G_t) \ge \sqrt t$. So **whenever it does, its excess is already at least $\sqrt t$.** The logarithm is out of reach.
 #
-# Dropping the test would not remove the dilemma. Information about $Bw$ is paid for in excess, just as with probing. We are back to the trade that gave $\sqrt T$ when neither matrix was known.
+# The test is not the root of the trouble. Information about $Bw$ is paid for in excess, just as with probing. We are back to the trade that gave $\sqrt T$ when neither matrix was known.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Two inputs for one state
@@ -769,7 +772,7 @@ def draw_degenerate(fig):
 # |---|---|---|
 # | neither known | The best possible regret is of order $d_u\sqrt{d_x T}$, up to logarithms. Theorem 1 matches it when $d_x \le d_u$. | [Simchowitz and Foster, 2020](https://arxiv.org/abs/2001.09576) |
 # | $B$ known | $\liminf R_T / \log T \ge d_x^2$ almost surely, **for $R = 0$**. | Lai, 1986, as the paper reports it |
-# | $A$ known, degenerate gain | Regret of order $\sqrt T$ is unavoidable. | [Cassel, Cohen and Koren, 2020](https://proceedings.mlr.press/v119/cassel20a.html) |
+# | $A$ known, degenerate gain | In general, regret of order $\sqrt T$ is unavoidable. | [Cassel, Cohen and Koren, 2020](https://proceedings.mlr.press/v119/cassel20a.html) |
 # | $A$ known, $\mu_\star > 0$ | The paper knows of no lower bound. It conjectures that Theorem 3 has the best orders. | the paper |
 #
 # The first and third rows follow the abstracts of those works; see the works for their exact conditions.
@@ -784,10 +787,11 @@ assert np.isclose(regret_rate(free, cec.CEC("B")), free.d_x**2, rtol=1e-3)
 # ## Takeaways
 #
 # - **Proved here.** Regret = excess + two ends + luck. The luck has mean zero and size $\sqrt T$, so measure the excess.
-# - **Proved here.** The expected regret is drift + suboptimality + probing + boundary. Late in a run, probing dominates if neither matrix is known, and suboptimality if one is.
+# - **Proved here.** The expected regret is drift + suboptimality + probing + boundary.
+# - **Measured.** Late in a run on an easy plant, probing dominates if neither matrix is known, and suboptimality if one is.
 # - **Quoted.** Theorems 1 to 3 bound it by $\sqrt T \log T$, $\log T$ and $\log T$. Their constants are far from tight.
 # - **Heuristic, and measured.** The slope is the price of an error, summed over the errors that the data allow. With neither matrix known it is $2v\operatorname{tr} H + \bar q/v$.
-# - **Proved here.** Knowing $A$ gives CEC $\log T$ only if the optimal inputs explore every direction by themselves.
+# - **Proved here.** With $A$ known and a degenerate gain, CEC cannot play its learnt gain at time $t$ before it has paid $\sqrt t$.
 #
 # All of this was about means, and we took it on trust that the start has a finite one. [Lesson 8](08_expectation_and_laziness.ipynb) shows why that is the hard part.
 #

@@ -103,7 +103,7 @@ def draw_unguarded(fig):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Heavy tails as γ grows
 #
-# The safeguards loosen as γ grows: the cap on $\|K_t\|^2$ is $t^\gamma$, and the switch closes only when the energy $\sum \|x_s\|^2$ passes $\sigma^2 d_x t^{1 + \gamma}$.
+# The safeguards loosen as γ grows: the cap on $\|K_t\|^2$ is $h(t) = t^\gamma$, and the switch closes only when the energy $\sum \|x_s\|^2$ passes $\sigma^2 d_x\, g(t)$, with $g(t) = t^{1 + \gamma}$.
 # Here are 1,000 runs of 100 steps with $a$ known. The left panel shows the **tail**: the share of runs whose excess is above $x$.
 
 # %% tags=["hide-input"]
@@ -289,10 +289,8 @@ def area(C3, beta1, beta2):
     return 2 + quad(strip, 1, 200, limit=200)[0]
 
 
-for case in [(1, 2, 1), (1e3, 2, 1), (1e6, 2, 1), (1, 6, 6)]:
-    print(
-        f"C₃ = {case[0]:<9,.0f} β₁ = {case[1]}, β₂ = {case[2]}:  area {area(*case):.3g}, lemma {lemma(*case):.3g}"
-    )
+for case in [(1, 2, 1), (10**3, 2, 1), (10**6, 2, 1), (1, 6, 6)]:
+    print(f"(C₃, β₁, β₂) = {case!s:<18} area {area(*case):<9.3g} lemma {lemma(*case):.3g}")
     assert area(*case) < lemma(*case)
 
 # %% [markdown]
@@ -444,7 +442,7 @@ def draw_nice(fig, known, plant, gamma, T):
 #
 # $$\mathbb P\Big(\text{proxy regret} > \underbrace{C\,\psi(T)}_{C_1}\,\rho + C_2\,\rho^{\beta_1}\Big) \le C_3\,\rho^{\beta_2}\,\delta .$$
 #
-# The integration lemma turns this into $C\,\psi(T) + C'$, with new constants. **That is Theorems 1 to 3.**
+# Applied to its positive part, the integration lemma gives $C\,\psi(T) + C'$, with new constants. **That is Theorems 1 to 3.**
 # The powers $\beta$ grow with γ, which leaves room for the heavy tails that we saw. Had the start been allowed to grow exponentially, as our first learner did, the area could be infinite.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -537,7 +535,7 @@ def draw_map(fig):
 # ## Lazy updates
 #
 # The dear part of a step is the Riccati solve. CEC($\mathcal T$) does it only at the times $t_1 < t_2 < \dots$ of its schedule $\mathcal T$, and holds the gain in between.
-# The theorems ask for just one thing: that for some fixed **growth ratio** $r$ (no relation of the rate $r_t$),
+# The theorems ask for just one thing: that for some fixed **growth ratio** $r$ (unrelated to the rate $r_t$),
 #
 # $$t_{k+1} \le r\, t_k \quad \text{for all } k .$$
 #
@@ -575,15 +573,13 @@ print(schedule(1.5, 1000))
 #
 # $$c = 2v \operatorname{tr} H + \frac{1 + \sqrt r}{2} \cdot \frac{\bar q}{v} .$$
 
-# %%
+# %% tags=["hide-input"]
+# Table: the predicted price of laziness
+print(f"Laplacian plant{'solves in 10⁶ steps':>22}{'factor, B known':>18}{'factor, neither':>18}")
+eager = np.array([regret_rate(laplacian, cec.CEC(known)) for known in ("B", None)])
 for r in (1.05, 1.25, 2, 4):
-    one, neither = (
-        regret_rate(laplacian, cec.CEC(known, updates=r)) / regret_rate(laplacian, cec.CEC(known))
-        for known in ("B", None)
-    )
-    print(
-        f"r = {r:<4}: {len(schedule(r, 10**6)):>3} solves in a million steps; c × {one:.3f} (B known), × {neither:.3f} (neither)"
-    )
+    one, neither = [regret_rate(laplacian, cec.CEC(known, updates=r)) for known in ("B", None)] / eager
+    print(f"r = {r:<11}{len(schedule(r, 10**6)):>22}{one:>18.3f}{neither:>18.3f}")
     assert np.isclose(one, (r - 1) / math.log(r)) and neither < 1.02
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -616,7 +612,7 @@ def draw_laziness(fig):
     course.band(left, solves, slopes, marker="o", **SCENARIOS["B"])
     left.plot(solves, predicted, "k:", label="predicted")
     left.set(xscale="log", xlabel="Riccati solves", ylabel="slope against ln t", ylim=(0, None))
-    left.set(title="A few solves buy nearly all")
+    left.set(title="A hundred solves are nearly enough")
     left.legend(loc="lower right")
     course.band(right, solves, totals, "median", marker="o", **SCENARIOS["B"])
     typical = np.median(totals, axis=0)
@@ -711,7 +707,7 @@ def draw_schedule(fig, updates, known, gamma, T):
 # Its results leave two gaps as well.
 #
 # - **Is Theorem 3 the best possible?** The authors conjecture that it is, and have no lower bound with $A$ known.
-# - **What is the right order when $d_x > d_u$?** Theorem 1 has $d_x + d_u$ where the lower bound has $d_u$. The paper states a bound with $d_u$ in the leading term for the doubling schedule only.
+# - **Must frequent updates cost more when $d_x > d_u$?** Theorem 1 has $d_x + d_u$ where the lower bound has $d_u$. The paper states a bound with $d_u$ in the leading term for the doubling schedule only.
 #
 # Our measurements add a practical one. The theorems hold for every γ, so they do not say which γ to choose, or how to do well at a given $T$.
 
