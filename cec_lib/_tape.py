@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .system import System
 
-REASONS = ("", "start", "switch", "riccati", "gain cap", "excitation")
+REASONS = ("", "start", "switch", "riccati", "gain cap", "excitation", "confidence")
 BLOW_UP = 1e60  # a run has diverged once ‖x‖² + ‖u‖², in units of the noise, passes this
 MOST_BYTES = 2 * 10**9
 
@@ -17,7 +17,8 @@ def refuse_if_large(numbers: int, what: str, mend: str) -> None:
     """Refuse a result of this many floats if it passes the size limit."""
     if 8 * numbers > MOST_BYTES:
         raise ValueError(
-            f"{what} would need {8 * numbers // 10**6:,} MB, and the size limit is {MOST_BYTES // 10**6:,} MB. {mend}"
+            f"{what} would need {8 * numbers // 10**6:,} MB, "
+            f"and the size limit is {MOST_BYTES // 10**6:,} MB. {mend}"
         )
 
 

@@ -74,10 +74,14 @@ class CECController:
         if np.linalg.norm(self.K, 2) ** 2 > self.policy.h(t):
             return "gain cap"
         if self.policy.excitation_test and self.policy.known != "B":
-            needed = t**0.5 if self.policy.known == "A" else t**0.25
-            if np.linalg.eigvalsh(self.data.gram)[0] < needed:
+            smallest = np.linalg.eigvalsh(self.data.gram)[0]
+            if smallest < self.needed_excitation(t):
                 return "excitation"
         return ""
+
+    def needed_excitation(self, t: int) -> float:
+        """Return the level that the Gram matrix's smallest eigenvalue must reach."""
+        return float(t**0.5 if self.policy.known == "A" else t**0.25)
 
     def probing(self, t: int) -> Array:
         """Return the noise that is added to the input."""

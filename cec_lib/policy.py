@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, fields
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -79,7 +78,23 @@ class CEC:
         >>> controller.act(0.0)
         array([0.])
         """
-        return Rescaled(partial(CECController, self), require(briefing, self.known), self.known)
+        return Rescaled(self._controller, require(briefing, self.known), self.known)
+
+    def _controller(self, briefing: Briefing) -> CECController:
+        return CECController(self, briefing)
+
+    @staticmethod
+    def tuned(known: Literal["A", "B"] | None = None) -> "CEC":
+        """Return our tuned variant, which usually pays far less. **The paper's theorems do not cover it.**
+
+        It is anytime, is told no more than ``CEC(known)``, and keeps the switch and the gain cap, at γ = 3,
+        and a weaker excitation test. It adds a gate on the estimate's own confidence, shrinks the learnt gain
+        towards the stabilizer while that gain is still moving, and probes as much as the estimated model
+        says is worth the price. Its constants may change in a later release.
+        """
+        from .tuned import GAMMA, TunedCEC
+
+        return TunedCEC(known, GAMMA)
 
     def f(self, t: ArrayLike) -> Any:
         """Return t^(1 + γ/2). The switch opens when Σ‖x_s‖² falls below σ² d_x f(t)."""

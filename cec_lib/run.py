@@ -36,7 +36,8 @@ class Run:
         Whether the learnt gain was played. All False for a controller that does not report it.
     held_back : (T + 1,) str array or None
         The first test that kept the learnt gain from being played: "start" (t = 0), "switch", "riccati"
-        (the estimate has no stabilising solution), "gain cap" or "excitation". "" where it was played.
+        (the estimate has no stabilising solution), "gain cap", "excitation", or the tuned variant's
+        "confidence". "" where it was played.
     switch : (T + 1,) bool array or None
         The hysteresis switch ℓ_t.
     K : (T + 1, d_u, d_x) array or None

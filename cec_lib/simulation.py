@@ -18,6 +18,7 @@ from .briefing import Policy
 from .policy import CEC
 from .run import DivergenceWarning, Run
 from .system import System
+from .tuned import TunedCEC
 
 EngineName: TypeAlias = Literal["python", "compiled"] | None
 
@@ -130,7 +131,7 @@ def check_pair(system: object, policy: object) -> None:
 def choose_engine(system: System, policy: Policy, name: EngineName) -> Engine:
     """Return the engine asked for. A subclass of CEC may change any step, so it runs on the plain one."""
     _inputs.one_of("engine", name, (None, "python", "compiled"))
-    if name != "python" and type(policy) is CEC:
+    if name != "python" and isinstance(policy, CEC) and type(policy) in (CEC, TunedCEC):
         from .engine.driver import CompiledEngine  # numba is slow to import
 
         return CompiledEngine(system, policy)

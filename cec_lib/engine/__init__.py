@@ -7,6 +7,8 @@
 ``dense``      products and solves for small padded matrices, without allocation
 ``riccati``    the Riccati solver
 ``kernel``     Algorithms 1 and 2 for a block of steps
+``review``     what the tuned variant adds to them
+``stretch``    the rivals' engine
 ``compiler``   compiling, caching and telling the user
 ``driver``     packs a system and a policy into the kernel's arrays
 =============  =====================================================================

@@ -1,5 +1,6 @@
 """Compile the engine and fill its cache."""
 
-from .. import CEC, plants, simulate
+from .. import CEC, baselines, plants, simulate
 
-simulate(plants.scalar(), CEC(), 1)
+for policy in (CEC(), baselines.Fixed()):
+    simulate(plants.scalar(), policy, 1)

@@ -30,7 +30,7 @@ def inlined(function: Function) -> Function:
 
 
 def merged(function: Function) -> Function:
-    """Paste a function into its one caller. As a routine it would make LLVM optimise its callees once more."""
+    """Paste a function into its callers. As a routine it would make LLVM optimise its callees once more."""
     return cast(Function, numba.njit(inline="always")(function))
 
 
@@ -69,8 +69,8 @@ def entry(make: Callable[[str], Callable[..., Any]], arguments: tuple[Any, ...])
 
 def _compile(make: Callable[[str], Callable[..., Any]], signature: tuple[Any, ...], cache: bool) -> Any:
     folder = Path(__file__).parent
-    shared = [folder.parent / name for name in ("_tape.py", "controller.py", "estimator.py")]  # constants
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")) + shared)
+    constants = [folder.parent / name for name in ("_tape.py", "controller.py", "estimator.py", "tuned.py")]
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")) + constants)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     return numba.njit(signature, cache=cache, **options)(make(hashlib.sha256(sources).hexdigest()))
 

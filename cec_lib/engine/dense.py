@@ -8,7 +8,7 @@ import numpy as np
 
 from .._inputs import Array
 from ..estimator import CUTOFF
-from .compiler import allocating, inlined, keep_compact, routine
+from .compiler import allocating, inlined, keep_compact, merged, routine
 from .lanes import WIDTH, load, multiply_add, spread, store, total
 
 ZERO = 0
@@ -31,7 +31,8 @@ def _tile(out: Array, base: Array, A: Array, B: Array, transpose: bool, i: int, 
 
 
 @routine
-def _tiles(w: Array, out: int, base: int, A: int, B: int, transpose: bool) -> None:
+def product(w: Array, out: int, base: int, A: int, B: int, transpose: bool) -> None:
+    """Do the work of `mul`, or of `mul_t`, in a call: slower for one tile, but quick to compile."""
     keep_compact()
     for i in range(0, w.shape[1], WIDTH):
         for j in range(0, w.shape[1], WIDTH):
@@ -44,7 +45,7 @@ def mul(w: Array, out: int, base: int, A: int, B: int) -> None:
     if w.shape[1] == WIDTH:
         _tile(w[out], w[base], w[A], w[B], False, 0, 0, WIDTH)
     else:
-        _tiles(w, out, base, A, B, False)
+        product(w, out, base, A, B, False)
 
 
 @inlined
@@ -53,7 +54,7 @@ def mul_t(w: Array, out: int, base: int, A: int, B: int) -> None:
     if w.shape[1] == WIDTH:
         _tile(w[out], w[base], w[A], w[B], True, 0, 0, WIDTH)
     else:
-        _tiles(w, out, base, A, B, True)
+        product(w, out, base, A, B, True)
 
 
 @inlined
@@ -66,14 +67,19 @@ def add(w: Array, out: int, base: int, factor: float, A: int) -> None:
 
 
 @inlined
-def square_norm(w: Array, A: int) -> float:
-    """Return the squared Frobenius norm."""
+def inner(w: Array, A: int, B: int) -> float:
+    """Return tr(Aᵀ B)."""
     lanes = spread(0.0)
     for j in range(0, w.shape[1] * w.shape[1], WIDTH * WIDTH):
         for i in range(WIDTH):
-            part = load(w[A], 0, j + i * WIDTH)
-            lanes = multiply_add(part, part, lanes)
+            lanes = multiply_add(load(w[A], 0, j + i * WIDTH), load(w[B], 0, j + i * WIDTH), lanes)
     return float(total(lanes))
+
+
+@merged
+def square_norm(w: Array, A: int) -> float:
+    """Return the squared Frobenius norm."""
+    return inner(w, A, A)
 
 
 @inlined

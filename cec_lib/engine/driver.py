@@ -12,7 +12,8 @@ from .._tape import Tape
 from .._units import Units, root, transform
 from ..policy import CEC
 from ..system import System
-from . import kernel, riccati
+from ..tuned import TUNINGS, TunedCEC
+from . import kernel, review, riccati
 from .compiler import entry
 from .lanes import WIDTH
 
@@ -35,15 +36,17 @@ class CompiledEngine:
             riccati.EYE: np.eye(max(d_x, d_u)),
             riccati.A: A,
             riccati.B: B,
-            kernel.STABILIZER: told.stabilizer.T,
+            review.STABILIZER: told.stabilizer.T,
+            review.LAST_GAIN: told.stabilizer.T,
         }
         model |= {riccati.Q: told.Q / scale, riccati.R: told.R / scale}
-        self.model = _workspace(kernel.MODEL_PLACES, max(d_x, d_u), model)
+        self.model = _workspace(review.PLACES, max(d_x, d_u), model)
 
         best = system.optimal
         departure = np.hstack([-best.K @ self.units.colour, w * np.eye(d_u)])  # maps y to u - K* x
         data = {
             kernel.PLANT: np.hstack(self.units.dynamics(system.A, system.B)).T,
+            kernel.EYE: np.eye(d_x + d_u),
             kernel.KNOWN: np.hstack([A, B]).T,
             kernel.COST: w * scipy.linalg.block_diag(root(told.Q), root(told.R)),
             kernel.EXCESS: departure.T @ root(system.R + system.B.T @ best.P @ system.B),
@@ -113,6 +116,8 @@ def _settings(system: System, policy: CEC) -> NDArray[np.void]:
         "d_u": d_u,
         "first": first,
         "size": size,
+        "tuned": isinstance(policy, TunedCEC),
+        **TUNINGS[policy.known]._asdict(),
         "A_known": policy.known == "A",
         "B_known": policy.known == "B",
         "log": policy.thresholds == "log",

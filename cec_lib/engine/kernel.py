@@ -13,39 +13,40 @@ from .._inputs import Array
 from .._tape import BLOW_UP, REASONS
 from ..controller import TIE
 from ..estimator import CUTOFF
+from ..tuned import EXCITATION as LOW_EXCITATION
+from ..tuned import WARM_UP, Tuning
 from . import riccati
 from .compiler import inlined, keep_compact, merged, routine
 from .dense import ZERO, add, add_row, exceeds, mul_t, solve, solve_singular, square_norm
 from .lanes import WIDTH, load, multiply_add, spread, store, total
+from .review import GAIN, SHAPE, STABILIZER, review
 from .riccati import solve_riccati
 
 SETTINGS = np.dtype(
-    [(name, np.float64) for name in ("gamma", "sigma", "probe_variance", "optimal_cost")]
+    [(name, np.float64) for name in ("gamma", "sigma", "probe_variance", "optimal_cost", *Tuning._fields)]
     + [
         (name, np.int64) for name in ("d_x", "d_u", "first", "size")
     ]  # the regressor is y[first : first + size]
     + [
-        (name, np.bool_) for name in ("A_known", "B_known", "log", "single", "no_switch", "cap", "excitation")
+        (name, np.bool_)
+        for name in ("A_known", "B_known", "tuned", "log", "single", "no_switch", "cap", "excitation")
     ],
     align=True,
 )
 STATE = np.dtype(
-    [(name, np.float64) for name in ("energy", "trace", "floor", "gain_size", "regret", "excess")]
-    + [(name, np.int64) for name in ("row", "last_held", "diverged_at")]
-    + [(name, np.bool_) for name in ("switch", "failed", "warm")],
+    [(name, np.float64) for name in ("energy", "trace", "floor", "gain_size", "regret", "excess", "movement")]
+    + [(name, np.int64) for name in ("row", "last_held", "diverged_at", "last_time")]
+    + [(name, np.bool_) for name in ("switch", "failed", "warm", "confident", "priced")],
     align=True,
 )
 
-# Places in the workspace `model`, after the Riccati solver's. The gains are transposed, to act on rows.
-STABILIZER, GAIN = range(riccati.PLACES, riccati.PLACES + 2)
-MODEL_PLACES = riccati.PLACES + 2
 # Places in the workspace `data`. The first four act on y: y PLANT is A x + B u, y KNOWN is its known part,
 # and the squared norms of y COST and y EXCESS are the step's cost and excess. ROWS holds vectors.
-PLANT, KNOWN, COST, EXCESS, GRAM, CROSS, FIT, SCRATCH, ROWS = range(1, 10)
-DATA_PLACES = 10
+PLANT, KNOWN, COST, EXCESS, GRAM, CROSS, FIT, SCRATCH, EYE, ROWS = range(1, 11)
+DATA_PLACES = 11
 Y, REGRESSOR, TARGET, X = range(4)
 
-PLAYED, START, SWITCH, RICCATI, GAIN_CAP, EXCITATION = range(len(REASONS))
+PLAYED, START, SWITCH, RICCATI, GAIN_CAP, EXCITATION, CONFIDENCE = range(len(REASONS))
 
 
 def make_advance(stamp: str) -> Callable[..., Any]:
@@ -73,14 +74,15 @@ def make_advance(stamp: str) -> Callable[..., Any]:
                 break
             s.energy += energy
             if t > 0:
-                if c.B_known:  # then the estimate takes in the latest step too
+                prompt = c.B_known or c.tuned  # then the estimate takes in the latest step too
+                if prompt:
                     _observe(c, s, data)
                 if due[i]:
-                    _update_gain(c, s, model, data)
-                if not c.B_known:
+                    _update_gain(c, s, model, data, t)
+                if not prompt:
                     _observe(c, s, data)
                 reason = _failed_test(c, s, model, data, t)
-                _choose_input(c, model, rows, xi[i], t, reason)
+                _choose_input(c, s, model, rows, xi[i], t, reason)
                 if not _dot(rows, Y, c.d_x + c.d_u) <= BLOW_UP:
                     s.diverged_at = t
                     break
@@ -139,7 +141,7 @@ def _gram_exceeds(c: Any, s: Any, data: Array, level: float) -> bool:
 
 
 @merged
-def _update_gain(c: Any, s: Any, model: Array, data: Array) -> None:
+def _update_gain(c: Any, s: Any, model: Array, data: Array, t: int) -> None:
     """Fit the unknown matrices, and solve the Riccati equation for the fit."""
     regular = _gram_exceeds(c, s, data, 2 * CUTOFF * s.trace)
     add(data, SCRATCH, ZERO, 1.0, GRAM)
@@ -155,9 +157,14 @@ def _update_gain(c: Any, s: Any, model: Array, data: Array) -> None:
             model[place, i, j] = data[FIT, k, i]
 
     s.warm = solve_riccati(model, c.d_x, c.d_u, s.warm)
-    s.failed = not s.warm
+    s.failed, s.confident, s.priced = not s.warm, False, False
     if s.warm:
         mul_t(model, GAIN, ZERO, riccati.K, riccati.EYE)
+        if c.tuned and regular and t > WARM_UP * c.size:
+            add(data, SCRATCH, ZERO, 1.0, GRAM)
+            add(data, FIT, ZERO, 1.0, EYE)
+            solve(data, SCRATCH, FIT, c.size, c.size)
+            review(c, s, model, data[FIT], t)
         s.gain_size = square_norm(model, GAIN)
 
 
@@ -180,15 +187,20 @@ def _failed_test(c: Any, s: Any, model: Array, data: Array, t: int) -> int:
         mul_t(model, riccati.X, ZERO, GAIN, GAIN)
         if not exceeds(model, riccati.X, -1.0, riccati.X, -half * half, c.d_u):
             return GAIN_CAP
-    if c.excitation and not _gram_exceeds(c, s, data, math.sqrt(t if c.A_known else math.sqrt(t))):
-        return EXCITATION
-    return PLAYED
+    if c.excitation:
+        needed = math.sqrt(t if c.A_known and not c.tuned else math.sqrt(t))
+        if not _gram_exceeds(c, s, data, LOW_EXCITATION * needed if c.tuned else needed):
+            return EXCITATION
+    return CONFIDENCE if c.tuned and not s.confident else PLAYED
 
 
 @inlined
-def _choose_input(c: Any, model: Array, rows: Array, xi: Array, t: int, reason: int) -> None:
+def _choose_input(c: Any, s: Any, model: Array, rows: Array, xi: Array, t: int, reason: int) -> None:
     """Set y to the current state and its input."""
-    if c.A_known or c.B_known:
+    priced = s.priced and reason != EXCITATION
+    if c.tuned:
+        variance = c.sigma * c.sigma * (1.0 if priced else c.blind * math.sqrt(c.d_x)) / math.sqrt(t)
+    elif c.A_known or c.B_known:
         variance = 1.0 if c.A_known and reason != PLAYED else 0.0
     else:
         variance = c.sigma * c.sigma * math.sqrt(c.d_x / t)
@@ -198,7 +210,10 @@ def _choose_input(c: Any, model: Array, rows: Array, xi: Array, t: int, reason: 
     for j in range(0, c.d_u, WIDTH):
         store(rows, TARGET, j, _row_times(rows, X, model[GAIN if reason == PLAYED else STABILIZER], c.d_x, j))
     for k in range(c.d_u):
-        rows[Y, c.d_x + k] = rows[TARGET, k] + deviation * xi[k]
+        draw = 0.0 if priced else xi[k]
+        for j in range(c.d_u if priced else 0):
+            draw += xi[j] * model[SHAPE, j, k]
+        rows[Y, c.d_x + k] = rows[TARGET, k] + deviation * draw
 
 
 @inlined

@@ -9,7 +9,7 @@ import math
 
 from .._inputs import Array
 from .compiler import inlined, keep_compact, merged, routine
-from .dense import ZERO, add, mul, mul_t, solve, solve_general, square_norm
+from .dense import ZERO, add, mul, mul_t, product, solve, solve_general, square_norm
 
 # Places in the workspace. The caller fills the first five; P and K hold the answer.
 EYE, A, B, Q, R, P, K, L, STEP, H, X, Y = range(1, 13)
@@ -86,24 +86,24 @@ def _doubling(w: Array, d_x: int, d_u: int) -> bool:
     keep_compact()
     G = STEP
     add(w, H, ZERO, 1.0, R)
-    mul_t(w, X, ZERO, B, EYE)
+    product(w, X, ZERO, B, EYE, True)
     solve(w, H, X, d_u, d_x)
-    mul(w, G, ZERO, B, X)  # B R⁻¹ Bᵀ
+    product(w, G, ZERO, B, X, False)  # B R⁻¹ Bᵀ
     add(w, L, ZERO, 1.0, A)
     add(w, P, Q, 1e-8 * (math.sqrt(square_norm(w, Q)) or 1.0), EYE)
     for _ in range(_DOUBLINGS + 2):
         left = square_norm(w, L)
         if not 1e-12 < left < 1e100:
             return left <= 1e-12
-        mul(w, H, EYE, G, P)
+        product(w, H, EYE, G, P, False)
         add(w, Y, ZERO, 1.0, EYE)
         solve_general(w, H, Y, d_x)  # Y = (I + G P)⁻¹
-        mul(w, K, ZERO, Y, L)
-        mul(w, X, ZERO, P, K)
-        mul_t(w, P, P, L, X)  # P += Lᵀ P Y L
-        mul(w, X, ZERO, Y, G)
-        mul(w, Y, ZERO, L, X)
-        mul_t(w, H, ZERO, L, EYE)
-        mul(w, G, G, Y, H)  # G += L Y G Lᵀ
-        mul_t(w, L, ZERO, H, K)  # L = L Y L
+        product(w, K, ZERO, Y, L, False)
+        product(w, X, ZERO, P, K, False)
+        product(w, P, P, L, X, True)  # P += Lᵀ P Y L
+        product(w, X, ZERO, Y, G, False)
+        product(w, Y, ZERO, L, X, False)
+        product(w, H, ZERO, L, EYE, True)
+        product(w, G, G, Y, H, False)  # G += L Y G Lᵀ
+        product(w, L, ZERO, H, K, True)  # L = L Y L
     return False

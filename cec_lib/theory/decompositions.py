@@ -15,12 +15,12 @@ class RegretTerms:
     """The terms of the paper's regret decomposition lemma, each summed over the steps 1 to t.
 
     The five add up to ``run.regret`` exactly. P̃_t is the cost matrix of the gain played, K̃_t, where that
-    gain is near K*, and P* elsewhere; P_{*,t} = Q + K̃ᵀRK̃ + (A + BK̃)ᵀ P̃_t (A + BK̃).
+    gain is near K*, and P* elsewhere; ``P_{*,t} = Q + K̃ᵀRK̃ + (A + BK̃)ᵀ P̃_t (A + BK̃)``.
 
     Attributes
     ----------
     drift : (T + 1,) array
-        ‖x_t‖² in P_{*,t} - P̃_{t-1}: the price of changing the gain, or of one far from K*.
+        ‖x_t‖² in ``P_{*,t} - P̃_{t-1}``: the price of changing the gain, or of one far from K*.
     suboptimality : (T + 1,) array
         ‖η_t‖² in P̃_t - P*: the price of a gain that is near K* but not equal to it.
     probing : (T + 1,) array

@@ -9,6 +9,7 @@ from .._units import Units, root
 from ..lqr import solve_lqr, solve_lyapunov
 from ..policy import CEC
 from ..system import System
+from ..tuned import TunedCEC
 
 
 def regret_rate(system: System, policy: CEC) -> float:
@@ -42,10 +43,16 @@ def regret_rate(system: System, policy: CEC) -> float:
         return float(np.trace(H @ dK @ Sigma @ dK.T))
 
     if policy.known is None:
-        variance = policy.probe_variance * policy.sigma**2 * math.sqrt(d_x)
-        unseen = sum(price(-E @ K, E) for E in _unit_matrices(d_x, d_u))
-        learning = unseen / variance * (1 + math.sqrt(ratio)) / 2 if variance else math.inf
-        return float(units.w**2 * (2 * variance * np.trace(H) + learning))
+        scale, lag = policy.probe_variance * policy.sigma**2, (1 + math.sqrt(ratio)) / 2
+        if not scale:
+            return math.inf
+        m = np.trace(P @ L @ Sigma @ L.T @ P)  # price(-E K, E), summed over E, is m tr H⁻¹
+        if isinstance(policy, TunedCEC):  # it settles on scale^(1/3) times the cheapest probing
+            return float(units.w**2 * d_u * np.sqrt(2 * abs(m)) * (scale ** (1 / 3) + lag / scale ** (1 / 3)))
+        variance = scale * math.sqrt(d_x)
+        return float(
+            units.w**2 * (2 * variance * np.trace(H) + lag * m * np.trace(np.linalg.inv(H)) / variance)
+        )
     if policy.known == "B":
         rate = sum(price(E, 0 * B) for E in _unit_matrices(d_x, d_x) @ root(Sigma, -0.5))
     elif np.linalg.matrix_rank(K, 1e-7 * np.linalg.norm(K, 2)) == d_u:
