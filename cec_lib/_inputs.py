@@ -128,8 +128,8 @@ def step_times(name: str, values: object) -> NDArray[np.int64]:
     array = real_array(name, values)
     if array.ndim > 1 or not array.size or np.any((array < 0) | (array > 2**62) | (array != np.round(array))):
         raise ValueError(
-            f"{name} must be a flat, non-empty list of whole numbers, none negative, such as [10, 100, 1000]. "
-            "Round computed times with np.round."
+            f"{name} must be a flat, non-empty list of whole numbers, none negative, "
+            "such as [10, 100, 1000]. Round computed times with np.round."
         )
     return np.unique(array.astype(np.int64))
 

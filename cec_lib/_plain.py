@@ -53,7 +53,8 @@ class PlainRun:
         self.controller: Any = engine.policy.start(briefing)
         if not callable(getattr(self.controller, "act", None)):
             raise ValueError(
-                f"The policy's start returned {self.controller!r}. It must return a controller with a method act(x)."
+                f"The policy's start returned {self.controller!r}. "
+                "It must return a controller with a method act(x)."
             )
         self.x, self.totals = np.zeros(self.system.d_x), np.zeros(2)
 

@@ -35,7 +35,7 @@ class CECController:
     def act(self, x: Array) -> Array:
         """Return u_t for the state x_t."""
         self.t = t = self.t + 1
-        self.energy += x @ x
+        self.energy += float(x @ x)
         if t > 0:  # at t = 0 the probing variance would be infinite, so u_0 = 0
             self.data.observe(self.x, self.u, x)
             self.set_switch(t)

@@ -23,10 +23,11 @@ _ASSUMPTIONS = {  # what the paper assumes, and what follows where that fails
     "definite_Q": ("every state has a cost", "CEC runs, but no choice of units gives Q ⪰ I"),
     "full_rank_gain": ("K* K*ᵀ ≻ 0", "Theorem 3, for A known, does not apply"),
 }
+_RESCALE = "measure the input in a larger unit or the state in a smaller one."
 _MENDS = {
     "switch": "Raise γ or T, or find a stabilizer that keeps the state smaller.",
-    "gain cap": "Raise γ or T, or measure the input in a larger unit.",
-    "excitation": "γ does not help. Raise T, or measure the input in a larger unit.",
+    "gain cap": f"Raise γ or T, or {_RESCALE}",
+    "excitation": f"γ does not help. Raise T, or {_RESCALE}",
 }
 
 

@@ -62,7 +62,7 @@ def solve_lyapunov(M: ArrayLike, N: ArrayLike) -> Array:
     N = _inputs.matrix("N", N, len(M), len(M), "the same as M")
     if not is_stable(M):
         raise ValueError(
-            f"M is not stable: its spectral radius is {spectral_radius(M):.6g}, so the Lyapunov sum is infinite. "
+            f"M is not stable: its spectral radius is {spectral_radius(M):.6g}, so the sum is infinite. "
             "Pass a matrix with spectral radius below 1, such as A + B K for a stabilising K."
         )
     return np.asarray(scipy.linalg.solve_discrete_lyapunov(M.T, N), dtype=float)
@@ -102,7 +102,7 @@ def solve_lqr(
         return solution
     if (stuck := _hidden_mode(A, B, 1 - 1e-7, np.inf)) is not None:
         cause = (
-            f"(A, B) is not stabilisable, because no input reaches the mode of A with eigenvalue {stuck:.4g}. "
+            f"(A, B) is not stabilisable: no input reaches the mode of A with eigenvalue {stuck:.4g}. "
             "Change B so that an input acts on that mode."
         )
     elif hidden is not None:

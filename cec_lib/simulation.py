@@ -92,7 +92,8 @@ def simulate(
     if tape.diverged_at is not None:
         warnings.warn(
             f"The run diverged at t = {tape.diverged_at}: the state or the input became huge or not finite. "
-            "From then on the regret is infinite and the states are NaN. Check that the gain stabilises the plant.",
+            "From then on the regret is infinite and the states are NaN. "
+            "Check that the gain stabilises the plant.",
             DivergenceWarning,
             stacklevel=2,
         )

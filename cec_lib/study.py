@@ -105,5 +105,6 @@ class Study:
         excess = self.summary()
         return (
             f"<Study: {len(self.excess):,} runs, mean excess {excess.mean[-1]:.4g} ± {excess.stderr[-1]:.2g} "
-            f"at t = {self.times[-1]:,}, {np.isfinite(self.commit_time).sum():,} committed, {self.diverged:,} diverged>"
+            f"at t = {self.times[-1]:,}, {np.isfinite(self.commit_time).sum():,} committed, "
+            f"{self.diverged:,} diverged>"
         )

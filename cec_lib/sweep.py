@@ -80,7 +80,8 @@ def monte_carlo(
     refuse_if_large(size, f"Keeping {len(kept):,} times of {runs:,} runs", "Ask for fewer times or runs.")
     if executor is not None and not isinstance(executor, Executor):
         raise ValueError(
-            f"executor must be a concurrent.futures.Executor; got {executor!r}. For Dask pass client.get_executor()."
+            f"executor must be a concurrent.futures.Executor; got {executor!r}. "
+            "For Dask pass client.get_executor()."
         )
 
     with one_blas_thread():

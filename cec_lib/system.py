@@ -139,7 +139,8 @@ class System:
     def __repr__(self) -> str:
         return (
             f"<System: d_x = {self.d_x}, d_u = {self.d_u}, spectral radius {spectral_radius(self.A):.4g}, "
-            f"cost per step {self.optimal_cost:.4g} at best and {self.cost(self.stabilizer):.4g} under the stabilizer>"
+            f"cost per step {self.optimal_cost:.4g} at best "
+            f"and {self.cost(self.stabilizer):.4g} under the stabilizer>"
         )
 
 

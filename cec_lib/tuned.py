@@ -61,7 +61,7 @@ class TunedController(CECController):
     def update_gain(self) -> None:
         """Solve for the estimate from all the data, then weigh the answer."""
         gram = self.data.gram
-        inverse = np.linalg.pinv(gram, CUTOFF, hermitian=True)
+        inverse = np.linalg.pinv(gram, CUTOFF, hermitian=True).astype(float)
         self.A_hat, self.B_hat = self.data.matrices(self.data.cross @ inverse)
         solution = try_lqr(self.A_hat, self.B_hat, self.briefing.Q, self.briefing.R)
         self.solved, self.confident, self.shape = solution is not None, False, None

@@ -126,8 +126,8 @@ class Perturbation:
 def perturbation(system: System, A_hat: ArrayLike, B_hat: ArrayLike) -> Perturbation:
     """Compare the gain designed for the model (A_hat, B_hat) with the paper's bounds on it."""
     A, B, Q, R, best = system.A, system.B, system.Q, system.R, system.optimal
-    A_hat = _inputs.matrix("A_hat", A_hat, *A.shape, "the same as A")
-    B_hat = _inputs.matrix("B_hat", B_hat, *B.shape, "the same as B")
+    A_hat = _inputs.matrix("A_hat", A_hat, system.d_x, system.d_x, "the same as A")
+    B_hat = _inputs.matrix("B_hat", B_hat, system.d_x, system.d_u, "the same as B")
     error, size = max(_norm(A_hat - A), _norm(B_hat - B)), _norm(best.P)
     radius = 1 / (54 * size**5) if size else math.inf
     conditions = {

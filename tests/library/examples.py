@@ -39,3 +39,16 @@ class Constant:
 
     def act(self, x):
         return self.K @ x
+
+
+def assert_engines_agree(system, policy, T=60, seed=0):
+    plain, fast = (cec.simulate(system, policy, T, seed, engine=name) for name in ("python", "compiled"))
+    for name in ("adaptive", "switch", "held_back", "commit_time", "diverged_at"):
+        np.testing.assert_array_equal(getattr(fast, name), getattr(plain, name), err_msg=name)
+    for name in ("x", "u", "regret", "excess", "A_hat", "B_hat", "gain_played"):
+        expected = getattr(plain, name)
+        scale = np.abs(expected[np.isfinite(expected)]).max()
+        np.testing.assert_allclose(
+            getattr(fast, name), expected, rtol=0, atol=1e-6 * scale + 1e-20, err_msg=name
+        )
+    return fast

@@ -1,6 +1,5 @@
 """The compiled engine follows the plain controller, and accepts only true Riccati solutions."""
 
-import os
 import subprocess
 import sys
 
@@ -11,19 +10,7 @@ import scipy.linalg
 
 import cec_lib as cec
 from cec_lib.engine import compiler
-
-from tests.library.examples import SCENARIOS, awkward
-
-
-def assert_engines_agree(system, policy, T=60, seed=0):
-    plain, fast = (cec.simulate(system, policy, T, seed, engine=name) for name in ("python", "compiled"))
-    for name in ("adaptive", "switch", "held_back", "commit_time", "diverged_at"):
-        np.testing.assert_array_equal(getattr(fast, name), getattr(plain, name), err_msg=name)
-    for name in ("x", "u", "regret", "excess", "A_hat", "B_hat", "gain_played"):
-        expected = getattr(plain, name)
-        scale = np.abs(expected[np.isfinite(expected)]).max()
-        np.testing.assert_allclose(getattr(fast, name), expected, rtol=0, atol=1e-6 * scale + 1e-20, err_msg=name)
-    return fast
+from tests.library.examples import SCENARIOS, assert_engines_agree, awkward
 
 
 @pytest.mark.parametrize("known", SCENARIOS)
@@ -146,5 +133,6 @@ def test_a_damaged_or_unwritable_cache_breaks_nothing(tmp_path, monkeypatch):
 
 
 def test_importing_the_library_loads_nothing_heavy():
-    code = "import sys, cec_lib; print({'numba', 'matplotlib', 'IPython', 'ipywidgets', 'control'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], env=os.environ, text=True).strip() == "set()"
+    heavy = {"numba", "matplotlib", "IPython", "ipywidgets", "control"}
+    code = f"import sys, cec_lib; print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
