@@ -1,0 +1,91 @@
+"""The compiled engine against a SciPy loop, and how it scales."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+from threadpoolctl import threadpool_limits
+
+import cec_lib as cec
+
+FIRST_RESULT = "import cec_lib as cec; cec.monte_carlo(cec.plants.laplacian(), cec.CEC(), 1000, 10)"
+
+
+def scipy_loop(system, T):
+    """Do the least that a SciPy version of Scenario I must: one pinv and one Riccati solve a step."""
+    (d_x, d_u), rng = system.B.shape, np.random.default_rng(0)
+    gram, cross, x = np.zeros((d_x + d_u, d_x + d_u)), np.zeros((d_x, d_x + d_u)), np.zeros(d_x)
+    for t in range(1, T + 1):
+        K, (A, B) = system.stabilizer, np.hsplit(cross @ np.linalg.pinv(gram), [d_x])
+        with contextlib.suppress(np.linalg.LinAlgError):
+            P = scipy.linalg.solve_discrete_are(A, B, system.Q, system.R)
+            learnt = -np.linalg.solve(system.R + B.T @ P @ B, B.T @ P @ A)
+            K = learnt if t > 5 * len(gram) else K
+        y = np.concatenate([x, K @ x + (d_x / t) ** 0.25 * rng.standard_normal(d_u)])
+        x = system.A @ x + system.B @ y[d_x:] + rng.standard_normal(d_x)
+        gram, cross = gram + np.outer(y, y), cross + np.outer(x, y)
+
+
+def best_seconds(*calls, repeats=5):
+    """Time the calls in turn, so that a busy spell slows them alike, and keep the best of each."""
+    times = np.empty((repeats, len(calls)))
+    for repeat, index in np.ndindex(times.shape):
+        began = time.perf_counter()
+        calls[index]()
+        times[repeat, index] = time.perf_counter() - began
+    return times.min(axis=0)
+
+
+def study(T, runs, threads=1, d_x=3):
+    """Return a call that runs Scenario I on the Laplacian plant, with an update at every step."""
+    plant = cec.plants.laplacian(d_x)
+
+    def call():
+        with ThreadPoolExecutor(threads) as pool:
+            cec.monte_carlo(plant, cec.CEC(), T, runs, executor=pool)
+
+    return call
+
+
+def peak_bytes(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def report():
+    yield "| What | Measured |\n|---|---|"
+    study(10, 1)()
+    with threadpool_limits(1):
+        for d_x, T, loop_T in [(3, 20_000, 500), (3, 200_000, 500), (10, 1000, 1000), (30, 400, 400)]:
+            loop = partial(scipy_loop, cec.plants.laplacian(d_x), loop_T)
+            slow, fast = best_seconds(loop, study(T, 1, d_x=d_x), repeats=9 if d_x == 3 else 3) / [loop_T, T]
+            steps = f"{1e6 * fast:,.2f} µs a step against {1e6 * slow:,.0f}"
+            what = f"d_x = d_u = {d_x}, T = {T:,}, one core, against the SciPy loop"
+            yield f"| {what} | {slow / fast:,.0f}× ({steps}) |"
+        one, two, longer, more = best_seconds(
+            study(2e4, 20), study(2e4, 20, 2), study(2e5, 20), study(2e4, 200)
+        )
+        yield f"| Two cores against one, 20 runs to T = 20,000 | {one / two:.2f}× |"
+        yield f"| Time for ten times the T | {longer / one:.1f}× |"
+        yield f"| Time for ten times the runs | {more / one:.1f}× |"
+        growth = peak_bytes(study(2e5, 4)) / peak_bytes(study(2e4, 4))
+        yield f"| Peak memory for ten times the T | {growth:.2f}× |"
+    with tempfile.TemporaryDirectory() as cache:
+        fresh = partial(
+            subprocess.check_call,
+            [sys.executable, "-c", FIRST_RESULT],
+            env=os.environ | {"NUMBA_CACHE_DIR": cache},
+        )
+        yield f"| Fresh process to first result, compiling | {best_seconds(fresh, repeats=1)[0]:.1f} s |"
+        yield f"| Fresh process to first result, warm cache | {best_seconds(fresh)[0]:.2f} s |"
