@@ -29,7 +29,7 @@ from cec_lib.estimator import LeastSquares
 
 SEED = 0
 COLOURS, SCENARIOS = course.COLOURS, course.SCENARIOS
-scalar, mass, boeing = cec.plants.scalar(), cec.plants.double_integrator(), cec.plants.boeing747()
+scalar, integrator, boeing = cec.plants.scalar(), cec.plants.double_integrator(), cec.plants.boeing747()
 
 
 def source(*functions):
@@ -207,9 +207,9 @@ source(CECController.update_gain)
 # $$\lambda_{\min}(G_t) \ge t^{1/4} \ \text{ (neither known)}, \qquad \lambda_{\min}(G_t) \ge \sqrt t \ \text{ ($A$ known)}, \qquad \text{always ($B$ known)}.$$
 
 # %%
-source(CECController.failed_test)
+source(CECController.failed_test, CECController.needed_excitation)
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "skip"}
 # The switch looks back, at harm already done. The cap looks at the gain that is about to be played, in the operator norm. The excitation test looks at the evidence behind that gain. None of them uses the true plant, so none can tell whether $K_t$ stabilises it.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -249,7 +249,7 @@ def needed(known, t):
 
 
 for known in SCENARIOS:
-    run = cec.simulate(mass, cec.CEC(known), 200, SEED)
+    run = cec.simulate(integrator, cec.CEC(known), 200, SEED)
     _, size, lowest = tested(run)
     passed = run.switch & (size <= run.policy.h(run.times)) & (lowest >= needed(known, run.times))
     assert np.array_equal(run.adaptive, passed & (run.held_back != "riccati"))
@@ -319,7 +319,7 @@ def explain(run, t):
             f"Switch: the level {level:,.1f} is {place}, so the switch {change} {'open' if run.switch[t] else 'closed'}.",
             f"Gain cap: {cap}",
             f"Excitation: {'there is no test when B is known.' if policy.known == 'B' else rich}",
-            f"So u = {numbers(feedback)} from the {'LEARNT GAIN' if run.adaptive[t] else 'STABILIZER'}, with {probing}.",
+            f"So the {'LEARNT GAIN' if run.adaptive[t] else 'STABILIZER'} plays {numbers(feedback)}, plus {probing}.",
             f"Hidden from CEC: the best input was {numbers(plant.optimal.K @ run.x[t])}, and Kₜ "
             f"{'stabilises' if stable else 'does not stabilise'} the true plant.",
         ]
@@ -413,7 +413,7 @@ def draw_margins(fig):
     t = np.unique(np.geomspace(4, 10_000, 300).round().astype(int))
     late = t >= 1000
     for known, style in SCENARIOS.items():
-        run = cec.simulate(mass, cec.CEC(known), 10_000, SEED)
+        run = cec.simulate(integrator, cec.CEC(known), 10_000, SEED)
         level, size, lowest = (np.maximum(values[t], 1e-3) for values in tested(run))
         margins = [run.policy.f(t) / level, run.policy.h(t) / size] + (
             [lowest / needed(known, t)] if known != "B" else []

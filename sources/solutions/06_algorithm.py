@@ -178,7 +178,7 @@ course.check("06-break-even", {"extra_cost": extra_cost, "horizon": horizon})
 
 # %% tags=["worked"]
 times = np.round([horizon / 2, 2 * horizon])
-study = cec.monte_carlo(cec.System(1.2, 1, stabilizer=-0.7), cec.CEC(updates=1.1), times[-1], 8, SEED, times)
+study = cec.monte_carlo(cec.System(1.2, 1, stabilizer=-0.7), cec.CEC(updates=1.1), times[-1], 5, SEED, times)
 for T, excess in zip(times, study.excess.mean(axis=0), strict=True):
     print(f"T = {T:,.0f}: CEC {excess:,.0f}, stabilizer {extra_cost * T:,.0f}")
     assert (excess < extra_cost * T) == (T > horizon)

@@ -90,7 +90,7 @@ class _FaultyController:
 
     def set_switch(self, x: Array) -> None:
         slip, policy = self.slip, self.policy
-        self.energy += x @ x
+        self.energy += float(x @ x)
         scale = policy.sigma ** (1 if slip == "sigma" else 2) * (1 if slip == "d_x" else len(x))
         level = (self.energy - (x @ x if slip == "late energy" else 0)) / scale
         f, g = self.t ** (1 + policy.gamma / 2), self.t ** (1 + policy.gamma)
