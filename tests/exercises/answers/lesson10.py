@@ -1,0 +1,77 @@
+"""Answers to try on the checks of lesson 10."""
+
+from functools import partial
+
+import numpy as np
+
+import cec_lib as cec
+
+
+def forward(step, x, u, h=1e-6, divisor=1):
+    A = np.array([step(x + e, u) - step(x, u) for e in h * np.eye(len(x))]).T
+    B = np.array([step(x, u + e) - step(x, u) for e in h * np.eye(len(u))]).T
+    return A / (divisor * h), B / (divisor * h)
+
+
+def convert(A, B, Q, K, W, S, wrong=()):
+    def after(M):
+        return np.linalg.solve(S.T, M.T).T
+
+    right = {"A": after(S @ A), "B": S @ B, "Q": after(after(Q).T), "K": after(K), "W": S @ W @ S.T}
+    return right | {name: make(Q=Q, K=K, S=S) for name, make in dict(wrong).items()}
+
+
+def rig(model, target, Q, R, W, known="A", scale=None, factor=1, offset=1):
+    A, B = forward(model, target, np.zeros(1))
+    K = cec.solve_lqr(A, B, Q, R).K
+    s = scale or factor * np.sqrt((K @ W @ K.T).item() / np.diag(W).mean())
+    briefing = cec.Briefing(K / s, Q / s**2, R, s**2 * W, A=A if known else None)
+    controller = cec.CEC(known, updates=1.2).start(briefing)
+    return lambda x: controller.act(s * (x - offset * target))
+
+
+def fixed(model, target, Q, R, W, heavier=1):
+    A, B = forward(model, target, np.zeros(1))
+    K = cec.solve_lqr(A, B / heavier, Q, R).K
+    return lambda x: K @ (x - target)
+
+
+IDS = ["10-limits", "10-linearise", "10-change-of-state", "10-noisy-sensor", "10-three-rigs"]
+RIGHT = {
+    "10-limits": [{"heaviest": 1.53, "tilt": 25.1}],
+    "10-linearise": [forward],
+    "10-change-of-state": [convert],
+    "10-noisy-sensor": [{"outcome": "b", "limit": 0.588}],
+    "10-three-rigs": [rig, partial(rig, known=None)],
+}
+WRONG = {
+    "10-limits": [
+        ({"heaviest": 1.223, "tilt": 25.1}, "left out l"),
+        ({"heaviest": 1.53, "tilt": 0.439}, "radians"),
+        ({"heaviest": 1.53, "tilt": 24.3}, "keep the sine"),
+    ],
+    "10-linearise": [
+        (partial(forward, divisor=0.5), "2h apart"),
+        (lambda step, x, u: forward(step, 0 * x, 0 * u), "not at zero"),
+        (lambda step, x, u: tuple(M.T for M in forward(step, x, u)), "transpose"),
+    ],
+    "10-change-of-state": [
+        (partial(convert, wrong={"K": lambda Q, K, S: K @ S}), "same input"),
+        (
+            partial(convert, wrong={"Q": lambda Q, K, S: np.linalg.inv(S) @ Q @ np.linalg.inv(S).T}),
+            "costs the same",
+        ),
+    ],
+    "10-noisy-sensor": [
+        ({"outcome": "a", "limit": 0.8}, "in the regressor"),
+        ({"outcome": "b", "limit": 0.4}, "state's variance"),
+    ],
+    "10-three-rigs": [
+        (fixed, "never played"),
+        (partial(fixed, heavier=3), "The toy"),
+        (partial(rig, known=None, scale=1), "never played"),
+        (partial(rig, known=None, factor=10), "too violent"),
+        (partial(rig, offset=0), "distance from `target`"),
+        (lambda model, target, Q, R, W: None, "return"),
+    ],
+}
