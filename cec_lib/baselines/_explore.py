@@ -13,7 +13,7 @@ from ._holding import Holder, Learner, Rival
 class ExploreThenCommit(Rival):
     """Probe under the stabilizer for a time of order √T, fit once, and play that gain without probing.
 
-    It must be told T. Mania, Tu and Recht show that a model error ε costs order ε² a step, which suggests
+    It must be told T. Mania et al. show that a model error ε costs order ε² a step, which suggests
     this use. By Jedra and Proutiere's account they state no such algorithm, so there is nothing to check it
     against. It fits again only if the guard trips.
 

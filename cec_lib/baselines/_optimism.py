@@ -49,7 +49,7 @@ class Optimism(Rival):
     warm_up: float = 2.0
     radius: float = 0.25
     early_probing: float = 0.0
-    guard: float | None = 8.0
+    guard: float | None = 4.0
     known: ClassVar[None] = None
 
     def __post_init__(self) -> None:

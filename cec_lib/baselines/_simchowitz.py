@@ -22,7 +22,7 @@ class SimchowitzFoster(Rival):
     The paper's version is told δ and, by Jedra and Proutiere's account, T. Ours is told neither. Checked
     against those authors' script (jedray/CEC-LQR), not against the paper: the epochs, the data behind a fit,
     the probing in the warm-up, and a test that sets 1/λ_min of the Gram matrix against ‖P‖. That script
-    asks for λ_min above 10⁵ ‖P‖¹⁰, which no run here would reach, so the test and the ball's radius are
+    asks for λ_min above 10⁶ ‖P‖¹⁰, which no run here would reach, so the test and the ball's radius are
     ours. Not checked: the projection and the decay of the probing.
 
     Parameters
