@@ -27,13 +27,14 @@ class Tuning(NamedTuple):
 
 
 TUNINGS = {
-    None: Tuning(1.0, 3.0, 1.0, 2.0, 1.0),
+    None: Tuning(1.0, 1.75, 0.8, 2.0, 1.0),
     "A": Tuning(0.5, 0.2, 0.35, 0.6, 0.3),
     "B": Tuning(0.5, 0.75, 0, 0, 0),
 }
 GAMMA = 3.0
 WARM_UP = 2  # steps for each entry of the regressor
 FORGET = 4  # the gain's movement at time s is weighted by (s / t) to this power
+DOUBT = 2  # the weight of the estimate's own error in the price of ignorance
 EXCITATION = 0.01  # the Gram matrix must reach this multiple of t^(1/4)
 
 
@@ -82,7 +83,8 @@ class TunedController(CECController):
 
         # The leverage is the mean of yᵀ G⁻¹ y over the regressors y that K would produce.
         to_regressor = {None: np.vstack([np.eye(d_x), K]), "A": K, "B": np.eye(d_x)}[self.policy.known]
-        gate_open = np.trace(inverse @ to_regressor @ Sigma @ to_regressor.T) < self.tuning.gate
+        leverage = np.trace(inverse @ to_regressor @ Sigma @ to_regressor.T)
+        gate_open = leverage < self.tuning.gate
 
         # James-Stein shrinkage towards the stabilizer, with the gain's recent movement for its variance.
         self.movement *= (self.last_time / t) ** FORGET
@@ -94,9 +96,11 @@ class TunedController(CECController):
             self.K = K0 + (1 - noise / signal) * (K - K0)
 
         # The cheapest probing has covariance √(m / 2t) H⁻¹, and brings the inputs' block of G⁻¹ down to
-        # H / √(2 m t). Probe more where G⁻¹ is above that, and less where it is below.
+        # H / √(2 m t). Probe more where G⁻¹ is above that, and less where it is below. The doubt about L
+        # adds to m: otherwise a wrong model with L = 0 would stop the probing that could correct it.
         if self.policy.known != "B":
-            m, H_inverse = max(np.trace(P @ L @ Sigma @ L.T @ P), 0), np.linalg.inv(H)
+            m = max(np.trace(P @ L @ Sigma @ L.T @ P) + DOUBT * min(leverage, 1) * np.trace(P @ P), 0)
+            H_inverse = np.linalg.inv(H)
             shortfall = np.sqrt(2 * m * t) * H_inverse @ inverse[-d_u:, -d_u:]
             shape = self.tuning.probe * (m / 2) ** 0.25 * shortfall @ np.linalg.cholesky(H_inverse)
             most = np.sqrt(self.tuning.ceiling * t**0.25 * d_u * d_x**0.5)

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 import cec_lib as cec
 
-from ._random_plants import REPORT_SEED, random_plants
+from ._random_plants import random_plants
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "tuned.md"
 SCENARIOS = {None: "A and B unknown", "B": "B known", "A": "A known"}
@@ -17,7 +17,7 @@ T = 10_000
 
 
 def varied_plant(family: int, index: int) -> cec.System:
-    """Draw a plant of up to six states, with varied scales, costs and stabilizers. Family 1 was tuned on."""
+    """Draw up to six states, with varied scales, costs and stabilizers. Families 1 and 2 were tuned on."""
     rng = np.random.default_rng([family, index])
     while True:
         d_x = int(rng.integers(1, 7))
@@ -56,8 +56,8 @@ def ratio(pair: np.ndarray) -> tuple[float, float]:
 def held_out_table(runs: int) -> list[str]:
     """Return the ratios over the two families of random plants."""
     families = {
-        "varied": [varied_plant(2, index) for index in range(24)],
-        "plain": random_plants(REPORT_SEED, 12),
+        "varied": [varied_plant(3, index) for index in range(24)],
+        "plain": random_plants(3, 12),
     }
     lines = ["| Scenario | Plants | Geometric mean | Worst plant | Above 1 | Above 1.1 |", "|---" * 6 + "|"]
     for known, label in SCENARIOS.items():
@@ -102,7 +102,7 @@ def main() -> None:
     """Rewrite the text between the page's two markers."""
     argparse.ArgumentParser(description=__doc__).parse_args()
     tables = "\n\n".join(
-        "\n".join(lines) for lines in (held_out_table(50), named_table(200), authors_table(4000))
+        "\n".join(lines) for lines in (held_out_table(40), named_table(200), authors_table(4000))
     )
     text = PAGE.read_text(encoding="utf-8")
     text = re.sub(r"(?s)(<!-- results -->).*(<!-- end -->)", rf"\1\n\n{tables}\n\n\2", text)

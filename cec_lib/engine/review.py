@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from .._inputs import Array
-from ..tuned import FORGET
+from ..tuned import DOUBT, FORGET
 from . import riccati
 from .compiler import keep_compact, routine
 from .dense import ZERO, add, inner, product, solve, square_norm
@@ -26,7 +26,8 @@ def review(c: Any, s: Any, w: Array, inverse: Array, t: int) -> None:
     riccati.lyapunov(w, 1e-13)
     product(w, X, ZERO, P, B, False)
     product(w, H, R, B, X, True)
-    gate_open = _leverage(c, w, inverse) < c.gate
+    leverage = _leverage(c, w, inverse)
+    gate_open = leverage < c.gate
 
     s.movement *= (s.last_time / t) ** FORGET
     if gate_open:
@@ -38,7 +39,7 @@ def review(c: Any, s: Any, w: Array, inverse: Array, t: int) -> None:
     if s.confident:
         add(w, GAIN, GAIN, -noise / signal, Z)
     if not c.B_known:
-        _price_probing(c, w, inverse, t)
+        _price_probing(c, w, inverse, leverage, t)
         s.priced = True
 
 
@@ -72,12 +73,12 @@ def _cost(w: Array, other: int) -> float:
 
 
 @routine
-def _price_probing(c: Any, w: Array, inverse: Array, t: int) -> None:
+def _price_probing(c: Any, w: Array, inverse: Array, leverage: float, t: int) -> None:
     keep_compact()
     n, inputs = c.d_u, c.size - c.d_u
     product(w, X, ZERO, P, LOOP, False)
     product(w, Y, ZERO, X, SIGMA, False)
-    m = max(inner(w, X, Y), 0.0)
+    m = max(inner(w, X, Y) + DOUBT * min(leverage, 1.0) * square_norm(w, P), 0.0)
     add(w, X, ZERO, 0.0, ZERO)
     add(w, Y, ZERO, 0.0, ZERO)
     add(w, Z, ZERO, 0.0, ZERO)

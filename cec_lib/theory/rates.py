@@ -9,7 +9,7 @@ from .._units import Units, root
 from ..lqr import solve_lqr, solve_lyapunov
 from ..policy import CEC
 from ..system import System
-from ..tuned import TunedCEC
+from ..tuned import TUNINGS, TunedCEC
 
 
 def regret_rate(system: System, policy: CEC) -> float:
@@ -47,8 +47,9 @@ def regret_rate(system: System, policy: CEC) -> float:
         if not scale:
             return math.inf
         m = np.trace(P @ L @ Sigma @ L.T @ P)  # price(-E K, E), summed over E, is m tr H⁻¹
-        if isinstance(policy, TunedCEC):  # it settles on scale^(1/3) times the cheapest probing
-            return float(units.w**2 * d_u * np.sqrt(2 * abs(m)) * (scale ** (1 / 3) + lag / scale ** (1 / 3)))
+        if isinstance(policy, TunedCEC):
+            share = (scale * TUNINGS[None].probe ** 2) ** (1 / 3)  # of the cheapest probing, once it settles
+            return float(units.w**2 * d_u * np.sqrt(2 * abs(m)) * (share + lag / share))
         variance = scale * math.sqrt(d_x)
         return float(
             units.w**2 * (2 * variance * np.trace(H) + lag * m * np.trace(np.linalg.inv(H)) / variance)

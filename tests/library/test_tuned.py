@@ -55,3 +55,10 @@ def test_its_predicted_rate_is_met():
     plant, policy = cec.plants.laplacian(), cec.CEC.tuned()
     study = cec.monte_carlo(plant, policy, 40_000, 12, times=[10_000, 40_000])
     assert np.diff(study.excess).mean() / 100 == pytest.approx(cec.theory.regret_rate(plant, policy), rel=0.2)
+
+
+def test_a_model_that_calls_for_no_probing_cannot_confirm_itself():
+    # Under the stabilizer, a = 0 and b = 1 fit this plant's closed loop, and would make probing worthless.
+    plant = cec.System(1.2, -0.5, stabilizer=0.8)
+    study = cec.monte_carlo(plant, cec.CEC.tuned(), 2000, 400, times=[2000])
+    assert study.squared_error.max() < 1
