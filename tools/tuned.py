@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 import cec_lib as cec
 
-from ._random_plants import random_plants
+from ._random_plants import REPORT_SEED, random_plants
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "tuned.md"
 SCENARIOS = {None: "A and B unknown", "B": "B known", "A": "A known"}
@@ -57,7 +57,7 @@ def held_out_table(runs: int) -> list[str]:
     """Return the ratios over the two families of random plants."""
     families = {
         "varied": [varied_plant(3, index) for index in range(24)],
-        "plain": random_plants(3, 12),
+        "plain": random_plants(REPORT_SEED, 12),
     }
     lines = ["| Scenario | Plants | Geometric mean | Worst plant | Above 1 | Above 1.1 |", "|---" * 6 + "|"]
     for known, label in SCENARIOS.items():

@@ -105,8 +105,9 @@ def _plain_log_ticks(axis: Axis) -> None:
             return
         axis.set_minor_locator(ticker.NullLocator())
         low, high = sorted(axis.get_view_interval())
-        if type(axis.get_major_locator()) is ticker.LogLocator and high < 30 * low:
-            few = ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(5)
+        if type(axis.get_major_locator()) is ticker.LogLocator and high < 99 * low:
+            steps = (1, 3) if high > 30 * low else (1, 2, 5)
+            few = ticker.LogLocator(subs=steps) if high > 5 * low else ticker.MaxNLocator(5)
             axis.set_major_locator(few)
             axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
             return

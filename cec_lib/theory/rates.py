@@ -18,6 +18,7 @@ def regret_rate(system: System, policy: CEC) -> float:
     The paper gives these rates without constants. This one comes from treating the estimate's error as small
     and Gaussian, and the learnt gain as played; lesson 07 derives it. It says nothing of the regret before
     that holds. It follows the policy's `sigma`, `probe_variance` and growth ratio of update times.
+    Where the probing is slight, as in the tuned variant, it is too high: changes of the gain excite too.
 
     Returns
     -------

@@ -56,7 +56,7 @@ for name, K in [
 @course.figure(
     alt="With no input the state runs off the chart. The stabilizer holds it, but its total cost rises faster than that of the optimal gain."
 )
-def draw(fig):
+def three_gains(fig):
     noise = np.random.default_rng(SEED).standard_normal(400)
     left, right = fig.subplots(1, 2)
     gains = [
@@ -127,7 +127,7 @@ studies = {
 @course.figure(
     alt="With neither matrix known the excess follows a square-root curve. With A or B known it is far lower, and is a straight line against the logarithm of time."
 )
-def draw(fig):
+def three_scenarios(fig):
     left, right = fig.subplots(1, 2)
     for known, study in studies.items():
         course.band(left, study.times, study.excess, centre="median", **course.SCENARIOS[known])
@@ -208,7 +208,7 @@ for known, study in studies.items():
     known=course.scenario_choice(),
     plant=course.plant_choice(),
 )
-def draw(fig, gamma, T, known, plant):
+def watch_it_learn(fig, gamma, T, known, plant):
     policy, style = cec.CEC(known, gamma), course.SCENARIOS[known]
     run, study = (
         cec.simulate(plant, policy, T, seed=SEED),

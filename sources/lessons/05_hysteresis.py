@@ -451,7 +451,7 @@ def draw_energy(fig, gamma, T, switch, updates):
         ax.loglog(t, t**gamma, "--", color=COLOURS["purple"], label="g(t) / t: closes above")
     if switch != "off":
         ax.loglog(t, t ** (gamma / 2), ":", color=COLOURS["blue"], label="f(t) / t: opens below")
-    course.shade(ax, run.adaptive[1:], run.times[1:], label="learnt gain played")
+    course.shade(ax, ~run.adaptive[1:], run.times[1:], label="stabilizer played")
     ax.set(xlim=(1, T), ylim=(0.05, 10 * max(T**gamma, 10)), xlabel="time t", ylabel="energy per step")
     ax.set(
         title="Nothing watches the energy" if switch == "off" else "The energy decides which gain is played"

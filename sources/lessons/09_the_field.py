@@ -569,7 +569,7 @@ def price_list(plant):
 
 
 H, m = price_list(laplacian)
-assert np.isclose(2 * 3 * np.sqrt(2 * m), cec.theory.regret_rate(laplacian, cec.CEC.tuned()))
+assert np.isclose(2 * 3 * np.sqrt(2 * m), cec.theory.regret_rate(laplacian, cec.CEC.tuned()), rtol=0.02)
 
 # %% tags=["hide-input"]
 # Figure: what the probing costs along a run

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import cec_lib as cec
-
 from tests.library import naive
 from tests.library.examples import ENGINES, SCENARIOS, awkward
 

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import cec_lib as cec
-
 from tests.library.examples import Constant
 
 A, B, K = [[1, 1], [0, 1]], [0.5, 1], [-0.2, -0.7]

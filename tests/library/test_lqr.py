@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import cec_lib as cec
-
 from tests.library.examples import Constant, awkward
 
 

@@ -14,7 +14,6 @@ import scipy.stats
 
 import cec_lib as cec
 from cec_lib import _workers
-
 from tests.library.examples import Constant, awkward
 
 SYSTEM = awkward(0, coloured=True)

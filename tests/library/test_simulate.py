@@ -8,7 +8,6 @@ import scipy.linalg
 import scipy.stats
 
 import cec_lib as cec
-
 from tests.library.examples import ENGINES, SCENARIOS, Constant, awkward
 
 LAWS = ["gaussian", "rademacher", "uniform"]

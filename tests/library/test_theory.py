@@ -9,7 +9,6 @@ import scipy.stats
 
 import cec_lib as cec
 from cec_lib import theory
-
 from tests.library.examples import SCENARIOS, Constant, awkward
 
 SHAPES = [(1, 1), (3, 2), (2, 3), (5, 2)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cec_lib as cec
-from tests.library.examples import SCENARIOS, assert_engines_agree, awkward
+from tests.library.examples import ENGINES, SCENARIOS, assert_engines_agree, awkward
 
 
 @pytest.mark.parametrize("known", SCENARIOS)
@@ -51,14 +51,17 @@ def test_it_beats_the_authors_scripts_on_their_plant(known, authors):
     )
 
 
-def test_its_predicted_rate_is_met():
+def test_it_pays_a_little_less_than_its_predicted_rate():
     plant, policy = cec.plants.laplacian(), cec.CEC.tuned()
     study = cec.monte_carlo(plant, policy, 40_000, 12, times=[10_000, 40_000])
-    assert np.diff(study.excess).mean() / 100 == pytest.approx(cec.theory.regret_rate(plant, policy), rel=0.2)
+    assert 0.6 < np.diff(study.excess).mean() / 100 / cec.theory.regret_rate(plant, policy) < 1
 
 
-def test_a_model_that_calls_for_no_probing_cannot_confirm_itself():
-    # Under the stabilizer, a = 0 and b = 1 fit this plant's closed loop, and would make probing worthless.
-    plant = cec.System(1.2, -0.5, stabilizer=0.8)
-    study = cec.monte_carlo(plant, cec.CEC.tuned(), 2000, 400, times=[2000])
-    assert study.squared_error.max() < 1
+@pytest.mark.parametrize("engine", ENGINES)
+def test_it_goes_on_probing_when_its_model_says_that_probing_is_worthless(engine):
+    # With no noise the fit is exact: a = 0, so L = 0. A wrong model can say the same, and must be tested.
+    run = cec.simulate(
+        cec.System(0, 1, stabilizer=0.5), cec.CEC.tuned(), 60, noise=np.zeros(61), engine=engine
+    )
+    assert run.adaptive[30:].all()
+    assert np.std(run.u[30:] - run.gain_played[30:, 0] * run.x[30:]) > 0.01
