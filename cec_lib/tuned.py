@@ -28,8 +28,8 @@ class Tuning(NamedTuple):
 
 TUNINGS = {
     None: Tuning(1.0, 1.75, 0.8, 2.0, 1.0),
-    "A": Tuning(0.5, 0.2, 0.35, 0.6, 0.3),
-    "B": Tuning(0.5, 0.75, 0, 0, 0),
+    "A": Tuning(0.5, 0.2, 0.12, 0.6, 0.3),
+    "B": Tuning(0.5, 1.2, 0, 0, 0),
 }
 GAMMA = 3.0
 WARM_UP = 2  # steps for each entry of the regressor

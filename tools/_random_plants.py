@@ -4,7 +4,7 @@ import numpy as np
 
 import cec_lib as cec
 
-TUNING_SEED, REPORT_SEED = 1, 3  # CEC.tuned was tuned on 2
+TUNING_SEED, REPORT_SEED = 1, 4  # seeds 2 and 3 were seen while tuning CEC.tuned
 
 
 def random_plants(seed: int, count: int) -> list[cec.System]:

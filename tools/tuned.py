@@ -17,7 +17,7 @@ T = 10_000
 
 
 def varied_plant(family: int, index: int) -> cec.System:
-    """Draw up to six states, with varied scales, costs and stabilizers. Families 1 and 2 were tuned on."""
+    """Draw up to six states, with varied scales, costs and stabilizers. Families 1 to 3 were tuned on."""
     rng = np.random.default_rng([family, index])
     while True:
         d_x = int(rng.integers(1, 7))
@@ -56,7 +56,7 @@ def ratio(pair: np.ndarray) -> tuple[float, float]:
 def held_out_table(runs: int) -> list[str]:
     """Return the ratios over the two families of random plants."""
     families = {
-        "varied": [varied_plant(3, index) for index in range(24)],
+        "varied": [varied_plant(REPORT_SEED, index) for index in range(24)],
         "plain": random_plants(REPORT_SEED, 12),
     }
     lines = ["| Scenario | Plants | Geometric mean | Worst plant | Above 1 | Above 1.1 |", "|---" * 6 + "|"]

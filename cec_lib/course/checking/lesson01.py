@@ -8,29 +8,16 @@ import numpy as np
 
 from ..._inputs import Array
 from ...lqr import solve_lqr, solve_lyapunov, spectral_radius
+from ._cases import awkward_plants, definite
 from ._kinds import Case, Check, Choice, Function, Parts, Value
-
-
-def _plants(rng: np.random.Generator) -> Iterator[Case]:
-    """Yield plants with no symmetry to hide behind. The first is small enough to work by hand."""
-    yield {"A": np.array([[2.0]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
-    for d_x, d_u in [(2, 2), (2, 1), (3, 2), (2, 3)]:
-        A, B = rng.uniform(-1, 1, (d_x, d_x)).round(1), rng.uniform(-2, 2, (d_x, d_u)).round(1)
-        yield {"A": A, "B": B, "Q": _definite(rng, d_x), "R": _definite(rng, d_u)}
-
-
-def _definite(rng: np.random.Generator, d: int) -> Array:
-    root = rng.choice([-1.0, 0.5, 1.5], (d, d))
-    return np.asarray(root @ root.T + np.eye(d), dtype=float)
-
 
 # The cost of a gain
 
 
 def _gains(rng: np.random.Generator) -> Iterator[Case]:
-    for plant in _plants(rng):
+    for plant in awkward_plants(rng):
         K = solve_lqr(plant["A"], plant["B"], 1, 3).K.round(2)
-        yield plant | {"K": K, "W": _definite(rng, K.shape[1])}
+        yield plant | {"K": K, "W": definite(rng, K.shape[1])}
     costs = {"B": np.array([[0.0], [2.0]]), "Q": np.diag([1.0, 2.0]), "R": np.array([[3.0]])}
     for A in (
         [[0.5, 3.0], [0.0, 0.7]],  # stable, with a norm above 1
@@ -63,8 +50,8 @@ def _cost_judged_by(size: Any) -> Any:
 
 
 def _steps(rng: np.random.Generator) -> Iterator[Case]:
-    for plant in _plants(rng):
-        yield plant | {"P": 2 * _definite(rng, len(plant["A"]))}
+    for plant in awkward_plants(rng):
+        yield plant | {"P": 2 * definite(rng, len(plant["A"]))}
 
 
 def _gain(A: Array, B: Array, R: Array, P: Array) -> Array:
@@ -83,7 +70,7 @@ def _earlier(A: Array, B: Array, Q: Array, R: Array, P: Array) -> Array:
 
 
 def _slow_plants(rng: np.random.Generator) -> Iterator[Case]:
-    for plant in _plants(rng):  # halved, so that the faulty iteration settles too
+    for plant in awkward_plants(rng):  # halved, so that the faulty iteration settles too
         yield plant | {"A": plant["A"] / 2}
     yield {"A": np.array([[2.0]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
     yield {"A": np.array([[1.0]]), "B": np.array([[0.05]]), "Q": np.array([[1.0]]), "R": np.array([[2.0]])}

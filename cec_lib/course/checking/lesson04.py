@@ -7,25 +7,13 @@ import numpy as np
 
 from ..._inputs import Array
 from ...lqr import solve_lqr, solve_lyapunov
+from ._cases import awkward_plants, definite
 from ._kinds import Case, Check, Choice, Function, Parts, Value
-
-
-def _plants(rng: np.random.Generator) -> Iterator[Case]:
-    """Yield a scalar plant, and then plants with no symmetry to hide behind."""
-    yield {"A": np.array([[1.5]]), "B": np.array([[0.5]]), "Q": np.array([[3.0]]), "R": np.array([[2.0]])}
-    for d_x, d_u in [(2, 1), (3, 2), (2, 3)]:
-        A, B = rng.uniform(-1, 1, (d_x, d_x)).round(1), rng.uniform(-2, 2, (d_x, d_u)).round(1)
-        yield {"A": A, "B": B, "Q": _definite(rng, d_x), "R": _definite(rng, d_u)}
-
-
-def _definite(rng: np.random.Generator, d: int) -> Array:
-    root = rng.choice([-1.0, 0.5, 1.5], (d, d))
-    return np.asarray(root @ root.T + np.eye(d), dtype=float)
 
 
 def _gains(rng: np.random.Generator) -> Iterator[Case]:
     """Yield plants with a gain that stabilises them but is far from the best."""
-    for plant in _plants(rng):
+    for plant in awkward_plants(rng):
         yield plant | {"K": solve_lqr(plant["A"], plant["B"], 1, 20).K.round(2)}
 
 
@@ -34,7 +22,7 @@ def _gains(rng: np.random.Generator) -> Iterator[Case]:
 
 def _noisy_gains(rng: np.random.Generator) -> Iterator[Case]:
     for case in _gains(rng):
-        yield case | {"W": _definite(rng, len(case["A"]))}
+        yield case | {"W": definite(rng, len(case["A"]))}
 
 
 def _price(*, optimal_loop: bool = False, transposed: bool = False) -> Callable[..., float]:
@@ -167,7 +155,7 @@ EXERCISES: dict[str, Check] = {
     ),
     "04-worst-direction": Function(
         _worst,
-        _plants,
+        awkward_plants,
         {
             "That is the worst single entry of A. A mixture of entries can be worse: take an eigenvalue.": (
                 lambda A, B, Q, R: np.diag(_form(A, B, Q, R)).max()

@@ -6,12 +6,8 @@ import numpy as np
 
 from ..._inputs import Array
 from ...lqr import solve_lqr, solve_lyapunov
+from ._cases import definite
 from ._kinds import Case, Check, Choice, Function, Parts, Value
-
-
-def _definite(rng: np.random.Generator, d: int) -> Array:
-    root = rng.choice([-1.0, 0.5, 1.5], (d, d))
-    return np.asarray(root @ root.T + np.eye(d))
 
 
 def _plants(rng: np.random.Generator) -> Iterator[Case]:
@@ -19,7 +15,7 @@ def _plants(rng: np.random.Generator) -> Iterator[Case]:
     yield {"A": np.array([[1.0]]), "B": np.array([[2.0]]), "Q": np.array([[1.0]]), "R": np.array([[8.0]])}
     for d_x, d_u in [(2, 2), (2, 1), (3, 2), (2, 3)]:
         A, B = rng.uniform(-1.2, 1.2, (d_x, d_x)).round(1), rng.uniform(-2, 2, (d_x, d_u)).round(1)
-        yield {"A": A, "B": B, "Q": _definite(rng, d_x), "R": _definite(rng, d_u)}
+        yield {"A": A, "B": B, "Q": definite(rng, d_x), "R": definite(rng, d_u)}
 
 
 # The drift
@@ -31,7 +27,7 @@ def _paths(rng: np.random.Generator) -> Iterator[Case]:
         yield plant | {
             "x": rng.uniform(0.5, 2, (rows, d_x)).round(1),
             "K": rng.uniform(-1, -0.2, (rows, d_u, d_x)).round(1),
-            "P": np.array([(t + 1) * _definite(rng, d_x) for t in range(rows)]),
+            "P": np.array([(t + 1) * definite(rng, d_x) for t in range(rows)]),
         }
 
 
