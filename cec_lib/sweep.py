@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ._tape import Tape, refuse_if_large, row_width
 from ._workers import one_blas_thread, share_out
 from .briefing import Policy
 from .run import DivergenceWarning
-from .simulation import EngineName, check_pair, choose_engine, draw_blocks, play
+from .simulation import Engine, EngineName, check_pair, choose_engine, draw_blocks, play
 from .study import Study
 from .system import System
 
@@ -85,8 +86,9 @@ def monte_carlo(
         )
 
     with one_blas_thread():
-        threads = choose_engine(system, policy, engine).releases_gil  # compiles before any worker starts
-        parts = share_out(_Job(system, policy, T, seed, kept, engine), runs, T + 1, threads, executor)
+        job = _Job(system, policy, T, seed, kept, engine)
+        threads = job.engine.releases_gil  # this compiles before any worker starts
+        parts = share_out(job, runs, T + 1, threads, executor)
     study = Study(kept, **{field.name: _join(parts, field.name) for field in fields(Study)[1:]})
     if study.diverged:
         first = int(study.diverged_at.argmin())
@@ -108,10 +110,18 @@ class _Job:
     T: int
     seed: int
     times: NDArray[np.int64]
-    engine: EngineName
+    engine_name: EngineName
+
+    @cached_property
+    def engine(self) -> Engine:
+        return choose_engine(self.system, self.policy, self.engine_name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the engine behind: another process loads its own."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def __call__(self, runs: range, on_block: Callable[[int], None] | None = None) -> Study:
-        engine = choose_engine(self.system, self.policy, self.engine)
+        engine = self.engine
         regret, excess, error = np.empty((3, len(runs), len(self.times)))
         adaptive, (commit, diverged) = np.empty(regret.shape, dtype=bool), np.empty((2, len(runs)))
         estimated = False
