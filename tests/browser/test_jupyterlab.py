@@ -35,11 +35,11 @@ def picture(cell):
 
 
 def nudge(cell):
-    """Move an explorer's first slider, or failing that its first menu, by one key press."""
+    """Move an explorer's last slider, or else its first menu. (A step of γ may rightly change nothing.)"""
     sliders = cell.locator(".noUi-handle")
     if sliders.count():
-        at_end = sliders.first.evaluate("handle => +handle.ariaValueNow === +handle.ariaValueMax")
-        sliders.first.press("ArrowLeft" if at_end else "ArrowRight")
+        at_end = sliders.last.evaluate("handle => +handle.ariaValueNow === +handle.ariaValueMax")
+        sliders.last.press("ArrowLeft" if at_end else "ArrowRight")
     else:
         menu = cell.locator("select").first
         menu.select_option(index=0 if menu.evaluate("menu => menu.selectedIndex") else 1)

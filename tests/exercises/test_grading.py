@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -41,11 +42,13 @@ def graded(tmp_path_factory):
     (folder / "source" / "week1").mkdir(parents=True)
     shutil.copy(ROOT / "solutions" / NAME, folder / "source" / "week1")
 
+    active = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+
     def run(command):
         done = subprocess.run(
             [sys.executable, "-m", *command.split()],
             cwd=folder,
-            env=os.environ | {"PYTHONUTF8": "1"},
+            env=os.environ | {"PYTHONUTF8": "1", "PATH": active},
             capture_output=True,
             encoding="utf-8",
         )
