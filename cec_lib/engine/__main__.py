@@ -2,5 +2,5 @@
 
 from .. import CEC, baselines, plants, simulate
 
-for policy in (CEC(), baselines.Fixed()):
+for policy in (CEC(), CEC.tuned(), baselines.Fixed()):
     simulate(plants.scalar(), policy, 1)

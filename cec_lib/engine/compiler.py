@@ -1,32 +1,45 @@
 """Compile the engine's functions, cache them on disk, and say so when it takes time."""
 
 import hashlib
+import math
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import intrinsic, register_jitable
+from numba.core.types.misc import unliteral
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INTERNAL = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_PAUSE = 10.0  # seconds without compiling, after which the user is told again
 _lock = threading.Lock()
-_entries: dict[Callable[..., Any], Any] = {}
+_entries: dict[object, Any] = {}
+
+
+def _internal(function: Function, **options: Any) -> Function:
+    """Compile a function once for all its callers. Numba would do so again for each constant argument."""
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    specialise = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: specialise(tuple(map(unliteral, types)), named)
+    return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that allocates nothing, so that its arrays need no reference counts."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=False, **_INTERNAL)(function))
+    return _internal(function, _nrt=False, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """Compile a routine so small that a call would cost as much as its work."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_INTERNAL)(function))
+    return _internal(function, _nrt=False, forceinline=True)
 
 
 def merged(function: Function) -> Function:
@@ -36,7 +49,7 @@ def merged(function: Function) -> Function:
 
 def allocating(function: Function) -> Function:
     """Compile a function that may make arrays of its own."""
-    return cast(Function, register_jitable(_nrt=True, forceinline=False, **_INTERNAL)(function))
+    return _internal(function, _nrt=True, forceinline=False)
 
 
 @intrinsic
@@ -50,44 +63,50 @@ def keep_compact(_: Any) -> Any:
     return numba.types.none(), emit
 
 
-def entry(make: Callable[[str], Callable[..., Any]], arguments: tuple[Any, ...]) -> Any:
-    """Return ``make(stamp)`` compiled for arguments like these, from the cache if it is there.
+def entry(make: Callable[..., Any], arguments: tuple[Any, ...], *variant: bool) -> Any:
+    """Return ``make(stamp, *variant)`` compiled for arguments like these, from the cache if it is there.
 
     Numba notices a change only in the file of the function that it caches. It does key the cache on
     that function's closure, so `make` closes over a stamp of all the engine's sources.
     """
+    key = (make, variant)
     with _lock:
-        if make not in _entries:
+        if key not in _entries:
+            function = make(_stamp(), *variant)
+            function.__qualname__ += "".join(map(str, variant))  # each variant gets its own cache file
             signature = tuple(numba.typeof(argument) for argument in arguments)
-            with event.install_listener("numba:compile", _Announcer()):
+            jit = partial(numba.njit, signature, nogil=True, _nrt=False, **_OPTIONS)
+            with event.install_listener("numba:compile", _announcer):
                 try:
-                    _entries[make] = _compile(make, signature, cache=True)
+                    _entries[key] = jit(cache=True)(function)
                 except Exception:  # the cache is unwritable or damaged; any other error comes again
-                    _entries[make] = _compile(make, signature, cache=False)
-        return _entries[make]
+                    _entries[key] = jit(cache=False)(function)
+        return _entries[key]
 
 
-def _compile(make: Callable[[str], Callable[..., Any]], signature: tuple[Any, ...], cache: bool) -> Any:
+def _stamp() -> str:
     folder = Path(__file__).parent
     constants = [folder.parent / name for name in ("_tape.py", "controller.py", "estimator.py", "tuned.py")]
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")) + constants)
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return numba.njit(signature, cache=cache, **options)(make(hashlib.sha256(sources).hexdigest()))
+    return hashlib.sha256(sources).hexdigest()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc,unused-ignore]
-    """Speaks once, and only if numba really compiles."""
+    """Speaks only if numba really compiles, and once for pieces that are compiled one after another."""
 
-    spoken = False
+    last_busy = -math.inf
 
     def on_start(self, _: Any) -> None:
-        if not self.spoken and not os.environ.get("CEC_QUIET"):
+        if time.monotonic() - self.last_busy > _PAUSE and not os.environ.get("CEC_QUIET"):
             print(
                 "Compiling the fast engine. This takes some seconds, and is then cached.",
                 file=sys.stderr,
                 flush=True,
             )
-        self.spoken = True
+        self.last_busy = time.monotonic()
 
     def on_end(self, _: Any) -> None:
-        pass
+        self.last_busy = time.monotonic()
+
+
+_announcer = _Announcer()

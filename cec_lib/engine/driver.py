@@ -55,7 +55,8 @@ class CompiledEngine:
         self.settings = _settings(system, policy)
 
         empty = self.start(Tape(system, np.arange(0)), (0, 0))
-        self.kernel = entry(kernel.make_advance, empty.arguments(0, np.zeros((0, d_x)), np.zeros((0, d_u))))
+        arguments = empty.arguments(0, np.zeros((0, d_x)), np.zeros((0, d_u)))
+        self.kernel = entry(kernel.make_advance, arguments, isinstance(policy, TunedCEC))
 
     def start(self, tape: Tape, seed: tuple[int, int]) -> "CompiledRun":
         """Begin one run."""

@@ -49,8 +49,8 @@ Y, REGRESSOR, TARGET, X = range(4)
 PLAYED, START, SWITCH, RICCATI, GAIN_CAP, EXCITATION, CONFIDENCE = range(len(REASONS))
 
 
-def make_advance(stamp: str) -> Callable[..., Any]:
-    """Return the kernel, for `compiler.entry`."""
+def make_advance(stamp: str, tuned: bool) -> Callable[..., Any]:
+    """Return the kernel, for `compiler.entry`. The paper's algorithm is compiled without the tuned review."""
 
     def advance(
         start: int,
@@ -78,7 +78,10 @@ def make_advance(stamp: str) -> Callable[..., Any]:
                 if prompt:
                     _observe(c, s, data)
                 if due[i]:
-                    _update_gain(c, s, model, data, t)
+                    regular = _update_gain(c, s, model, data)
+                    if tuned:  # noqa: SIM102 (numba drops a branch only if its whole test is a constant)
+                        if s.warm and regular and t > WARM_UP * c.size:
+                            review(c, s, model, _inverse_gram(c, data), t)
                 if not prompt:
                     _observe(c, s, data)
                 reason = _failed_test(c, s, model, data, t)
@@ -129,7 +132,7 @@ def _observe(c: Any, s: Any, data: Array) -> None:
         add_row(data[CROSS], k, rows[REGRESSOR, k], rows, TARGET, c.d_x)
 
 
-@inlined
+@merged
 def _gram_exceeds(c: Any, s: Any, data: Array, level: float) -> bool:
     """Say whether the Gram matrix's smallest eigenvalue is above `level`.
 
@@ -141,8 +144,8 @@ def _gram_exceeds(c: Any, s: Any, data: Array, level: float) -> bool:
 
 
 @merged
-def _update_gain(c: Any, s: Any, model: Array, data: Array, t: int) -> None:
-    """Fit the unknown matrices, and solve the Riccati equation for the fit."""
+def _update_gain(c: Any, s: Any, model: Array, data: Array) -> bool:
+    """Fit the unknown matrices, and solve the fit's Riccati equation. Say if the Gram matrix is regular."""
     regular = _gram_exceeds(c, s, data, 2 * CUTOFF * s.trace)
     add(data, SCRATCH, ZERO, 1.0, GRAM)
     add(data, FIT, ZERO, 1.0, CROSS)
@@ -160,15 +163,19 @@ def _update_gain(c: Any, s: Any, model: Array, data: Array, t: int) -> None:
     s.failed, s.confident, s.priced = not s.warm, False, False
     if s.warm:
         mul_t(model, GAIN, ZERO, riccati.K, riccati.EYE)
-        if c.tuned and regular and t > WARM_UP * c.size:
-            add(data, SCRATCH, ZERO, 1.0, GRAM)
-            add(data, FIT, ZERO, 1.0, EYE)
-            solve(data, SCRATCH, FIT, c.size, c.size)
-            review(c, s, model, data[FIT], t)
         s.gain_size = square_norm(model, GAIN)
+    return regular
 
 
-@inlined
+@merged
+def _inverse_gram(c: Any, data: Array) -> Any:
+    add(data, SCRATCH, ZERO, 1.0, GRAM)
+    add(data, FIT, ZERO, 1.0, EYE)
+    solve(data, SCRATCH, FIT, c.size, c.size)
+    return data[FIT]
+
+
+@merged
 def _failed_test(c: Any, s: Any, model: Array, data: Array, t: int) -> int:
     """Set the switch, and return the first test that holds the learnt gain back."""
     half = math.sqrt(t) if c.gamma == 1 else math.pow(t, c.gamma / 2)

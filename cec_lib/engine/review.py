@@ -38,6 +38,7 @@ def review(c: Any, s: Any, w: Array, inverse: Array, t: int) -> None:
     s.confident = gate_open and signal > noise
     if s.confident:
         add(w, GAIN, GAIN, -noise / signal, Z)
+        s.gain_size = square_norm(w, GAIN)
     if not c.B_known:
         _price_probing(c, w, inverse, leverage, t)
         s.priced = True
