@@ -32,10 +32,14 @@ class Report:
     seconds: float
     megabytes: float
     frames: list[dict[str, Any]]
+    redraws: list[list[float]]
 
 
-def execute(notebook: NotebookNode, folder: Path, drive: bool = False) -> Report:
-    """Fill in the outputs of `notebook`, run in `folder`. With `drive`, then move its explorers' controls."""
+def execute(notebook: NotebookNode, folder: Path, drive: bool = False, redraws: int = 0) -> Report:
+    """Fill in the outputs of `notebook`, run in `folder`.
+
+    With `drive`, then move its explorers' controls. Last, time `redraws` frames of each at its defaults.
+    """
     client = NotebookClient(
         notebook, timeout=900, record_timing=False, store_widget_state=False, coalesce_streams=True
     )
@@ -63,7 +67,8 @@ def execute(notebook: NotebookNode, folder: Path, drive: bool = False) -> Report
                 raise NotebookError(f"Cell {index + 1} failed. {_plain([str(error)])}") from None
         cost = evaluate("pass", f"{PROBE}.cost()")
         frames = evaluate("pass", f"{PROBE}.drive()") if drive else []
-    return Report(cost["seconds"], cost["megabytes"], frames)
+        seconds = evaluate("pass", f"{PROBE}.redraw({redraws})")
+    return Report(cost["seconds"], cost["megabytes"], frames, seconds)
 
 
 def problems(frames: list[dict[str, Any]]) -> list[str]:

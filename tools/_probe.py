@@ -1,11 +1,14 @@
 """Runs inside a notebook's kernel: makes deprecations fatal, moves the explorers' controls, measures cost."""
 
 import base64
+import gc
 import os
 import sys
 import time
+import timeit
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import psutil
 
@@ -48,6 +51,12 @@ def drive() -> list[dict[str, object]]:
         for number, (explorer, first) in enumerate(_shown, 1)
         for frame in _frames(explorer, first)
     ]
+
+
+def redraw(times: int) -> list[list[float]]:
+    """The CPU seconds of `times` more frames of each explorer, with its controls where they stand."""
+    seconds = partial(timeit.repeat, timer=time.process_time, setup=gc.enable, repeat=times, number=1)
+    return [seconds(partial(explorer._redraw, None)) for explorer, _ in _shown]
 
 
 def _frames(explorer: Explorer, first: Frame) -> Iterator[dict[str, object]]:
