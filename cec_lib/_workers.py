@@ -86,13 +86,19 @@ def _in_python(job: Callable[..., Part], runs: int, steps: int, progress: "_Prog
         return [*parts, job(rest, progress.add)]
     pool = loky.ProcessPoolExecutor(min(cores(), len(rest)), env={"OPENBLAS_NUM_THREADS": "1"})
     try:
-        return parts + _gather(pool, job, _split(rest, 256), steps, progress)
+        # The shutdown drops the chunks that wait. It fails if one of them has been cancelled.
+        return parts + _gather(pool, job, _split(rest, 256), steps, progress, cancel=False)
     finally:
         pool.shutdown(kill_workers=True)
 
 
 def _gather(
-    executor: Executor, job: Callable[..., Part], chunks: list[range], steps: int, progress: "_Progress"
+    executor: Executor,
+    job: Callable[..., Part],
+    chunks: list[range],
+    steps: int,
+    progress: "_Progress",
+    cancel: bool = True,
 ) -> list[Part]:
     shared = isinstance(executor, ThreadPoolExecutor)  # threads can report, and be stopped, within a run
     sizes: dict[Future[Part], int] = {}
@@ -108,8 +114,9 @@ def _gather(
         return [future.result() for future in sizes]
     except BaseException:
         progress.stopped = True
-        for future in sizes:
-            future.cancel()
+        if cancel:
+            for future in sizes:
+                future.cancel()
         raise
 
 
@@ -133,7 +140,9 @@ class _Progress:
         elif time.monotonic() - self.began > _BAR_DELAY and not os.environ.get("CEC_QUIET"):
             from tqdm.auto import tqdm
 
-            self.bar = tqdm(total=self.total, initial=self.done, unit=" steps", unit_scale=True, leave=False)
+            self.bar = tqdm(
+                total=self.total, initial=self.done, unit=" steps", unit_scale=True, leave=False, smoothing=0
+            )
 
     def close(self) -> None:
         if self.bar is not None:

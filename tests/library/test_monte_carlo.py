@@ -5,10 +5,12 @@ import dataclasses
 import multiprocessing
 import os
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 import scipy.stats
 
@@ -133,6 +135,33 @@ def test_an_interrupt_ends_endless_work_and_its_threads(cores, monkeypatch):
         cec.monte_carlo(SYSTEM, cec.CEC(), 1e11, 4)
     timer.join()
     assert set(threading.enumerate()) <= before
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_an_interrupt_ends_the_worker_processes_quietly(monkeypatch, tmp_path, caplog):
+    home = os.getpid()
+
+    class Dawdling:
+        def start(self, briefing):
+            if os.getpid() != home:
+                (tmp_path / str(os.getpid())).touch()
+                time.sleep(20)
+            return self
+
+        def act(self, x):
+            return -x
+
+    def interrupt_when_both_work(progress, steps):
+        if len(list(tmp_path.iterdir())) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(_workers, "cores", lambda: 2)
+    monkeypatch.setattr(_workers, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(_workers._Progress, "add", interrupt_when_both_work)
+    with pytest.raises(KeyboardInterrupt):
+        cec.monte_carlo(cec.plants.scalar(), Dawdling(), 5, 200)
+    assert [psutil.pid_exists(int(file.name)) for file in tmp_path.iterdir()] == [False, False]
+    assert not caplog.records
 
 
 def test_long_work_shows_a_bar_unless_asked_not_to(monkeypatch, capsys):
