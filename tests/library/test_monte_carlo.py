@@ -4,6 +4,7 @@ import _thread
 import dataclasses
 import multiprocessing
 import os
+import signal
 import threading
 import time
 import tracemalloc
@@ -124,12 +125,14 @@ def test_a_slow_policy_defined_on_the_spot_moves_to_other_processes(monkeypatch)
 
 
 @pytest.mark.parametrize("cores", [1, 2])
-def test_an_interrupt_ends_endless_work_and_its_threads(cores, monkeypatch):
+def test_an_interrupt_ends_endless_work_and_its_threads(cores, monkeypatch, request):
     monkeypatch.setattr(_workers, "cores", lambda: cores)
     cec.simulate(SYSTEM, cec.CEC(), 1)
     before, timer = set(threading.enumerate()), threading.Timer(0.3, _thread.interrupt_main)
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("only the main thread can be interrupted")
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores SIGINT
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         cec.monte_carlo(SYSTEM, cec.CEC(), 1e11, 4)
