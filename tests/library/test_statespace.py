@@ -69,7 +69,11 @@ def test_discrete_models_are_kept_as_they_are(control, own, dt):
         (lambda ct: signal.ZerosPolesGain([], [-2], 1), 0.1, "transfer function"),
         (lambda ct: ct.nlsys(lambda t, x, u, p: -x, None, states=1, inputs=1), 0.1, "Linearise"),
         (lambda ct: (A, B, C, D), 0.1, "got a tuple"),
-        (lambda ct: ct.ss([], [], [], [[1.0]]), 0.1, "no states"),
+        (
+            lambda ct: signal.StateSpace(np.zeros((0, 0)), np.zeros((0, 1)), np.zeros((1, 0)), 1),
+            0.1,
+            "no states",
+        ),
         (lambda ct: ct.ss(5, 1, 1, 0), 1000, "overflows"),
         (lambda ct: ct.ss(5, 1, 1, 0), 0.1, "needs a stabilizer"),
     ],
