@@ -61,7 +61,7 @@ def _best_schedule(first: float, last: float, n: int, p: float) -> Array:
         ratios = [(low + high) / 2]
         while len(ratios) < n:
             ratios.append(1 + (ratios[-1] ** p - 1) / p)
-        times = first * np.cumprod([1.0, *ratios])
+        times: Array = first * np.cumprod([1.0, *ratios])
         low, high = (ratios[0], high) if times[-1] < last else (low, ratios[0])
     return times
 
