@@ -240,7 +240,7 @@ assert np.allclose(cec.solve_lqr(*np.hsplit(hopeful, [2])).K, trial.K[first], at
 #
 # <details><summary>Answer</summary>
 #
-# The ellipse takes in models that need almost no control. Their gain is near zero and cannot hold $a = 1.2$, so the plant is unstable.
+# In most runs the ellipse takes in models that need almost no control. Their gain is near zero and cannot hold $a = 1.2$, so the plant is unstable.
 # The large states then refute the model quickly, but at a price. This is why practical versions shrink the radius.
 #
 # </details>
@@ -306,7 +306,11 @@ fitted, doubt = evidence(exploration, 50)
 hoped = optimistic(fitted, doubt, 1.5)
 assert hoped[0, 0] < fitted[0, 0] or hoped[0, 1] > fitted[0, 1]
 assert abs(design(*hoped[0])[1]) < abs(design(*fitted[0])[1])
-assert abs(1.2 + design(*optimistic(*evidence(exploration, 10), 6)[0])[1]) > 1
+explore = baselines.ExploreThenCommit(1000, warm_up=30)
+bold = [optimistic(*evidence(cec.simulate(scalar, explore, 10, (SEED, i)), 10), 6)[0] for i in range(30)]
+unstable = sum(abs(1.2 + design(*model)[1]) > 1 for model in bold)
+assert unstable > 15
+print(f"At n = 10 and β = 6, the optimist's gain is unstable in {unstable} of 30 runs.")
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## What the papers promise
