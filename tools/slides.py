@@ -15,6 +15,8 @@ _MEASURE = f"""async () => {{
     const cells = notebook.widgets.filter(cell => cell.hasClass('jp-deck-mod-visible'));
     const within = selector => cells.flatMap(cell => [...cell.node.querySelectorAll(selector)]);
     within('.jp-RenderedMarkdown details').forEach(answer => answer.open = true);
+    // MathJax's unseen copy for screen readers can be wider than the formula itself.
+    within('mjx-assistive-mml').forEach(copy => copy.style.setProperty('display', 'none', 'important'));
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
     const loaded = () => within('.cec-explorer img').filter(img => img.naturalWidth).length;
     const waiting = () => loaded() < within('.cec-still').length;
