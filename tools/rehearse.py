@@ -137,11 +137,16 @@ def package(python: str, clone: Path) -> None:
     home = clone.parent / "kurs å 数"
     home.mkdir()
     pip(new_environment(python, home / "builder"), "wheel", "--no-deps", clone, cwd=home)
-    user = as_user(home) | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    for name, source in {"wheel": next(home.glob("*.whl")), "git": f"git+{clone.as_uri()}"}.items():
-        programs = new_environment(python, home / f"{name}-environment")
+    user = as_user(home) | {"LC_ALL": "C"}
+    # Held to ASCII, Python 3.12 and later load no compiled module from such a folder, NumPy's included.
+    only_ascii = user | {"PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for name, source, parent, variables in [
+        ("wheel", next(home.glob("*.whl")), home, user),
+        ("git", f"git+{clone.as_uri()}", clone.parent, only_ascii),
+    ]:
+        programs = new_environment(python, parent / f"{name}-environment")
         pip(programs, "install", source, cwd=home)
-        with serving([programs / "cec-course", name, EXPOSE], home, user) as lab:
+        with serving([programs / "cec-course", name, EXPOSE], home, variables) as lab:
             visit(lab)
 
 

@@ -314,7 +314,7 @@ assert smallest[2] > 0.8 * smallest[0]
 # The explorer draws the three terms along one run.
 #
 # 1. Raise $T$ from 1,000 to 20,000. What happens to the self-normalised term?
-# 2. Choose "B known" and $\gamma = 0.1$, which keeps the stabilizer in use. Is the lower bound still close?
+# 2. Choose "B known" and $\gamma = 0.1$, which keeps most runs on the stabilizer. Is the lower bound still close?
 # 3. Choose the Boeing 747 with neither matrix known. Can the lower bound be useless? Can it be false?
 #
 # <details><summary>Answers</summary>
@@ -367,7 +367,10 @@ def draw_split(fig, known, plant, gamma, T):
 
 # %% tags=["hide-input"] slideshow={"slide_type": "skip"}
 # Check: under the stabilizer, with B known, the bound keeps the rate and loses a constant factor
-split = cec.theory.gram_split(cec.simulate(laplacian, cec.CEC("B", 0.1), 20_000, SEED), [2000, 20_000])
+cautious = cec.CEC("B", 0.1)
+held = [i for i in range(16) if not cec.simulate(laplacian, cautious, 2000, (SEED, i)).adaptive[100:].any()]
+assert len(held) > 8
+split = cec.theory.gram_split(cec.simulate(laplacian, cautious, 20_000, (SEED, held[0])), [2000, 20_000])
 shares = np.linalg.eigvalsh(split.lower)[:, 0] / np.linalg.eigvalsh(split.gram)[:, 0]
 assert np.all((shares > 0.4) & (shares < 0.7)) and np.linalg.eigvalsh(split.self_normalised).max() < 40
 

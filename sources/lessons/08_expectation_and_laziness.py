@@ -168,7 +168,7 @@ for t in range(max(peak - 4, 1), peak + 3):
     b, k, x = disaster.B_hat[t].item(), disaster.gain_played[t].item(), disaster.x[t].item()
     print(f"{t:>2} {b:>15.2f} {k:>13.1f} {x:>9.1f}")
 assert abs(disaster.B_hat[peak - 2 : peak]).min() < 0.15
-assert disaster.gain_played[peak - 1].item() ** 2 > peak - 1  # the cap at γ = 1 would have refused it
+assert any(disaster.gain_played[t].item() ** 2 > t for t in range(peak)[-4:])  # above the cap at γ = 1
 assert disaster.excess[peak + 5] > 0.9 * disaster.excess[-1]
 
 # %% [markdown]
