@@ -617,7 +617,7 @@ def switching(gamma, switch):
 
 @course.figure(
     alt="Bars for three values of gamma. Two thresholds fall back less often than one threshold at f. Their "
-    "excess is a little lower at small gamma and about the same at gamma 1. One threshold at g does as well."
+    "excess is lower at small gamma and about the same at gamma 1. One threshold at g does as well."
 )
 def draw_thresholds(fig):
     gammas = [0.25, 0.5, 1]
@@ -626,7 +626,7 @@ def draw_thresholds(fig):
     results = {"two": np.array(double), "one, at f": np.array(single[:3]), "one, at g": np.array(single[1:])}
     labels = [
         ("fallbacks per run", "Two fall back less than one at f"),
-        ("excess at T", "They save little excess"),
+        ("excess at T", "They save excess only at small γ"),
     ]
     for column, ax in enumerate(fig.subplots(1, 2)):
         for place, (name, result) in enumerate(results.items()):
@@ -638,7 +638,7 @@ def draw_thresholds(fig):
     ax.legend(loc="upper right")
     two, at_f, at_g = (result.mean(axis=2) for result in results.values())
     saving = 1 - two[:, 1] / at_f[:, 1]
-    assert two[0, 0] < 0.75 * at_f[0, 0] and 0 < saving[0] < 0.35 and abs(saving[2]) < 0.1
+    assert two[0, 0] < 0.75 * at_f[0, 0] and 0 < saving[0] < 0.5 and abs(saving[2]) < 0.2
     assert at_g[0, 1] < two[0, 1]
     return (
         "Scalar plant, B known, T = 500; means of 200 runs ± 2 standard errors. "

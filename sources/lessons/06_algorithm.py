@@ -405,6 +405,13 @@ assert is_open[1] < 0.5 < is_open[3]
 
 # %% tags=["hide-input"]
 # Figure: the margin of each test
+def margins(known, t, seed):
+    run = cec.simulate(integrator, cec.CEC(known), t[-1], seed)
+    level, size, lowest = (np.maximum(values[t], 1e-3) for values in tested(run))
+    excitation = [lowest / needed(known, t)] if known != "B" else []
+    return [run.policy.f(t) / level, run.policy.h(t) / size, *excitation]
+
+
 @course.figure(
     alt="On logarithmic axes the margins of the three tests start near or below one, then rise along straight lines."
 )
@@ -413,14 +420,11 @@ def draw_margins(fig):
     t = np.unique(np.geomspace(4, 10_000, 300).round().astype(int))
     late = t >= 1000
     for known, style in SCENARIOS.items():
-        run = cec.simulate(integrator, cec.CEC(known), 10_000, SEED)
-        level, size, lowest = (np.maximum(values[t], 1e-3) for values in tested(run))
-        margins = [run.policy.f(t) / level, run.policy.h(t) / size] + (
-            [lowest / needed(known, t)] if known != "B" else []
-        )
-        for ax, margin in zip(axes, margins, strict=False):
+        runs = np.array([margins(known, t, (SEED, i)) for i in range(5)])
+        for ax, margin in zip(axes, runs[0], strict=False):
             ax.loglog(t, margin, **style)
-        slopes[known] = [np.polyfit(np.log(t[late]), np.log(margin[late]), 1)[0] for margin in margins]
+        fits = [np.polyfit(np.log(t[late]), np.log(each[:, late].T), 1)[0] for each in runs]
+        slopes[known] = np.median(fits, axis=0)
     for ax, label in zip(
         axes, ["switch: f / level", "cap: h / ‖Kₜ‖²", "excitation: λ_min / threshold"], strict=True
     ):
@@ -430,7 +434,9 @@ def draw_margins(fig):
     fig.suptitle("Every test is passed by a wider and wider margin")
     assert np.allclose(slopes[None], [0.5, 1, 0.25], atol=0.2)
     assert all(min(each) > 0.1 for each in slopes.values())
-    return f"Slopes from t = 1,000 on, with neither matrix known: {numbers(slopes[None])}."
+    return (
+        f"Median slopes of five runs from t = 1,000 on, with neither matrix known: {numbers(slopes[None])}."
+    )
 
 
 # %% [markdown] slideshow={"slide_type": "slide"}
