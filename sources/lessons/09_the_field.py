@@ -306,9 +306,8 @@ fitted, doubt = evidence(exploration, 50)
 hoped = optimistic(fitted, doubt, 1.5)
 assert hoped[0, 0] < fitted[0, 0] or hoped[0, 1] > fitted[0, 1]
 assert abs(design(*hoped[0])[1]) < abs(design(*fitted[0])[1])
-explore = baselines.ExploreThenCommit(1000, warm_up=30)
-bold = [optimistic(*evidence(cec.simulate(scalar, explore, 10, (SEED, i)), 10), 6)[0] for i in range(30)]
-unstable = sum(abs(1.2 + design(*model)[1]) > 1 for model in bold)
+starts = [cec.simulate(scalar, exploration.policy, 10, (SEED, i)) for i in range(30)]
+unstable = sum(abs(1.2 + design(*optimistic(*evidence(run, 10), 6)[0])[1]) > 1 for run in starts)
 assert unstable > 15
 print(f"At n = 10 and β = 6, the optimist's gain is unstable in {unstable} of 30 runs.")
 
