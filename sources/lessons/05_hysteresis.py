@@ -647,7 +647,7 @@ def draw_thresholds(fig):
 
 
 # %% [markdown]
-# On this plant the *height* of the threshold matters much more than the gap. One threshold at $g$ does as well as two, or better. The gap buys a short proof, and little regret.
+# On this plant the *height* of the threshold matters much more than the gap. One threshold at $g$ does as well as two, or better. Against one at $f$, the gap saves some regret at small γ, and none at γ = 1. Mainly it buys a short proof.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## How long until it commits?
@@ -774,7 +774,7 @@ assert round(opening_time(cec.plants.double_integrator(), 0.25) / opening_time(l
 # - **Proved.** Without safeguards the expected cost can be infinite. **Measured:** the blow-ups are transients that the next update ends, and lazy updates make them worse.
 # - **Proved.** Switching between stable loops can be unstable. Loops that stay near one stable matrix are safe, however fast they change.
 # - **Proved.** The switch and the cap together hold the energy to order $t^{1 + 2\gamma}$, whatever the estimates are.
-# - **Outlined.** The gap between $f$ and $g$ absorbs the transient after the switch opens, so CEC commits. **Measured:** on the scalar plant the gap saves little regret.
+# - **Outlined.** The gap between $f$ and $g$ absorbs the transient after the switch opens, so CEC commits. **Measured:** on the scalar plant, one threshold at $g$ does as well.
 # - **Heuristic.** With $B$ known, a run that misses its early chance waits until about $(\operatorname{tr} \Sigma_\circ / \sigma^2 d_x)^{2/\gamma}$.
 #
 # You now have every part of CEC. Write its switch and its cap in the [exercises](../exercises/05_hysteresis.ipynb). Then [lesson 6](06_algorithm.ipynb) puts the parts together.

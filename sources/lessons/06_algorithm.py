@@ -413,7 +413,7 @@ def margins(known, t, seed):
 
 
 @course.figure(
-    alt="On logarithmic axes the margins of the three tests start near or below one, then rise along straight lines."
+    alt="On logarithmic axes the margins of the three tests are erratic at first, then rise along straight lines."
 )
 def draw_margins(fig):
     axes, slopes = fig.subplots(1, 3), {}

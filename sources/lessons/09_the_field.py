@@ -240,7 +240,7 @@ assert np.allclose(cec.solve_lqr(*np.hsplit(hopeful, [2])).K, trial.K[first], at
 #
 # <details><summary>Answer</summary>
 #
-# In most runs the ellipse takes in models that need almost no control. Their gain is near zero and cannot hold $a = 1.2$, so the plant is unstable.
+# In most runs the ellipse takes in models that need almost no control. Their gain is near zero and cannot hold $a = 1.2$, so the plant is unstable. Look at the right panel, since the ellipse outgrows the left one.
 # The large states then refute the model quickly, but at a price. This is why practical versions shrink the radius.
 #
 # </details>
