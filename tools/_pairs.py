@@ -1,7 +1,5 @@
 """Find each notebook's text source, read it, and tell whether the two agree."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +10,7 @@ import nbformat
 from jupytext.config import load_jupytext_configuration_file
 from nbformat import NotebookNode
 
-from cec_lib.course.pairing import authored, digest, inputs
-
-__all__ = ["FOLDERS", "ROOT", "NotebookError", "Pair", "digest", "find", "inputs", "notebooks"]
+from cec_lib.course.pairing import authored, digest, hashed
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDERS = ("lessons", "solutions")
@@ -48,7 +44,7 @@ class Pair:
                 cell.metadata["jupyter"] = {"source_hidden": True}
             key = cell.metadata.get("nbgrader", {}).get("grade_id", cell.source)
             seen[key] += 1
-            cell.id = _hash([key, seen[key]])[:8]
+            cell.id = hashed([key, seen[key]])[:8]
         notebook = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.from_dict(_METADATA))
         notebook.metadata["cec"] = {"built_from": digest(notebook)}
         return notebook
@@ -95,7 +91,3 @@ def _matches(pair: Pair, name: str) -> bool:
     if path.name in FOLDERS:
         return path.name == folder
     return path.parent.name in ("", folder) and pair.source.stem.startswith(path.stem)
-
-
-def _hash(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

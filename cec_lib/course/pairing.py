@@ -34,7 +34,12 @@ def inputs(notebook: Any) -> list[tuple[str, str, dict[str, object]]]:
 
 def digest(notebook: Any) -> str:
     """Return the digest of `inputs` that a notebook records, as ``metadata.cec.built_from``."""
-    return hashlib.sha256(json.dumps(inputs(notebook), sort_keys=True).encode()).hexdigest()[:16]
+    return hashed(inputs(notebook))
+
+
+def hashed(value: object) -> str:
+    """Return a short hash of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def reconcile(notebook: Path, source: Path) -> None:

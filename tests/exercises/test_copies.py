@@ -8,7 +8,8 @@ import pytest
 
 from cec_lib.course import _explorer
 from cec_lib.course.checking import _feedback
-from tools._pairs import ROOT, inputs
+from cec_lib.course.pairing import inputs
+from tools._pairs import ROOT
 from tools.exercises import for_students, outline
 
 NAMES = sorted(

@@ -184,7 +184,9 @@ def test_no_array_grows_with_the_horizon():
     assert peak < 2e6  # less than a byte a step
 
 
-# The reference means, with their standard errors, come from a separate implementation of the algorithm.
+# The figures in these two tests are our own Monte Carlo means and standard errors, not published ones. They
+# were measured once, with a prototype that is not in this repository, so they serve to catch a change.
+# test_algorithm.py holds the check that a reader can follow, against the transcription in naive.py.
 @pytest.mark.parametrize(
     ("plant", "known", "slope", "error"),
     [

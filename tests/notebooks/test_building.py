@@ -8,8 +8,9 @@ import pytest
 from jupytext.config import load_jupytext_configuration_file
 from jupytext.paired_paths import paired_paths
 
+from cec_lib.course.pairing import inputs
 from tools._execute import stored
-from tools._pairs import ROOT, NotebookError, Pair, find, inputs
+from tools._pairs import ROOT, NotebookError, Pair, find
 from tools.notebooks import build, rehearse
 from tools.preview import preview
 

@@ -2,8 +2,9 @@
 
 import pytest
 
+from cec_lib.course.pairing import inputs
 from tools._execute import WIDGET_VIEW
-from tools._pairs import FOLDERS, ROOT, find, inputs, notebooks
+from tools._pairs import FOLDERS, ROOT, find, notebooks
 
 each_pair = pytest.mark.parametrize("pair", find(), ids=str)
 
