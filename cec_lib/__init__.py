@@ -3,6 +3,7 @@
 The public interface is the names in ``__all__``, here and in the modules that it lists.
 """
 
+import sys as _sys
 from typing import Any as _Any
 
 from . import _moved, baselines, plants, theory
@@ -42,7 +43,13 @@ __all__ = [
     "theory",
 ]
 
+_moved.install()
+
 
 def __getattr__(name: str) -> _Any:
     """Find ``__version__``, which may have to ask git, and the modules that have moved."""
-    return _version.running() if name == "__version__" else _moved.forward(__name__)(name)
+    if name == "__version__":
+        return _version.running()
+    if name in _moved.MOVED:
+        return _sys.modules[f"{__name__}.{name}"]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

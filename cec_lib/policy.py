@@ -1,7 +1,7 @@
 """The settings of CEC(𝒯)."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -133,8 +133,7 @@ class CEC:
             return t * slack**power
 
     def __repr__(self) -> str:
-        changed = [field.name for field in fields(self) if getattr(self, field.name) != field.default]
-        return f"CEC({', '.join(f'{name}={getattr(self, name)!r:.60}' for name in changed)})"
+        return f"CEC({inputs.changed_settings(self)})"
 
 
 @dataclass(frozen=True, repr=False)

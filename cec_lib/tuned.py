@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._moved import forward
 from ._support import inputs
 from ._support.belief import Belief
 from ._support.holding import Holder
@@ -199,6 +198,3 @@ class TunedController(Holder):
         data.gram[data.free, data.free] = old.gram
         data.cross[:] = data.known @ data.gram
         data.cross[:, data.free] += old.cross
-
-
-__getattr__ = forward(__name__)

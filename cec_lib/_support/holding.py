@@ -7,9 +7,39 @@ from typing import Any
 import numpy as np
 
 from ..briefing import Briefing
-from .data import Data
 from .inputs import Array
 from .solver import Solver
+
+RIDGE = 1e-6
+
+
+class Data:
+    """The sums over the steps seen so far. A model is the matrix [A B], and a regressor is y = (x, u)."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        d_x, size = briefing.d_x, briefing.d_x + briefing.d_u
+        self.gram, self.cross = RIDGE * np.eye(size), np.zeros((d_x, size))
+        self.known, self.free = np.zeros((d_x, size)), slice(0, size)
+        if briefing.A is not None:
+            self.known[:, :d_x], self.free = briefing.A, slice(d_x, size)
+        elif briefing.B is not None:
+            self.known[:, d_x:], self.free = briefing.B, slice(0, d_x)
+
+    def add(self, y: Array, x_next: Array) -> None:
+        """Add one step for each row."""
+        self.gram += y.T @ y
+        self.cross += x_next.T @ y
+
+    def spread(self) -> Array:
+        """Return G^(-1/2), for the unknown columns. The fit's error is about standard normal times this."""
+        values, vectors = np.linalg.eigh(self.gram[self.free, self.free])
+        return np.asarray((vectors / np.sqrt(np.maximum(values, RIDGE))) @ vectors.T)
+
+    def fit(self) -> Array:
+        """Return the model that explains the data best. A known matrix stands in it as it is."""
+        model, spread = self.known.copy(), self.spread()
+        model[:, self.free] = (self.cross - self.known @ self.gram)[:, self.free] @ spread @ spread
+        return model
 
 
 class Holder(ABC):
@@ -20,7 +50,7 @@ class Holder(ABC):
         self.solver = Solver(briefing.Q, briefing.R)
         self.gain, self.scale, self.adaptive = briefing.stabilizer, 0.0, False
         self.until: float = 0  # it decides at this time,
-        self.limit = math.inf  # or sooner if ‖x‖² passes this while the learnt gain is played
+        self.limit = math.inf  # or sooner, if a guard finds the state's size above this
         self.K = np.zeros(briefing.stabilizer.shape)  # the latest learnt gain, played or not
         self.model: Array | None = None  # the latest estimate of [A B]
         self.t, self.y = -1, np.zeros(briefing.d_x + briefing.d_u)
@@ -33,8 +63,8 @@ class Holder(ABC):
         """Return the probing for a standard normal vector, or for each row of them."""
         return self.scale * draws
 
-    def patience(self, y: Array) -> int:
-        """Return how many of these regressors can be added before the data call for a decision."""
+    def quiet_steps(self, y: Array, x: Array) -> int:
+        """Count the next states x, which the regressors y led to, that pass before one forces a decision."""
         return len(y)
 
     def act(self, x: Array) -> Array:
@@ -54,13 +84,6 @@ class Holder(ABC):
     def amend(self, u: Array) -> None:
         """Learn from u, and not from the input that `act` last returned."""
         self.y = np.concatenate([self.y[: self.briefing.d_x], u])
-
-    def quiet_steps(self, y: Array, x: Array) -> int:
-        """Count the next states x, which the regressors y led to, that pass before one forces a decision."""
-        if not self.adaptive:
-            return len(y)
-        large = np.flatnonzero(np.einsum("ti,ti->t", x, x) > self.limit)
-        return self.patience(y[: large[0]] if len(large) else y)
 
     def absorb(self, rows: Array) -> int:
         """Take in rows (x, u) played ahead under the present gain. Return how many `act` would play."""

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -165,3 +166,13 @@ def one_of(name: str, value: object, options: Sequence[object]) -> None:
     """Refuse a value that is not among `options`."""
     if not isinstance(value, str | bool | np.bool_ | None) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+
+
+def changed_settings(recipe: Any) -> str:
+    """Return a dataclass's arguments as one would type them, without those left at their defaults."""
+    settings = ((field, getattr(recipe, field.name)) for field in fields(recipe))
+    return ", ".join(
+        f"{field.name}={value!r:.60}"
+        for field, value in settings
+        if isinstance(value, np.ndarray) or value != field.default
+    )

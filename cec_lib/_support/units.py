@@ -12,10 +12,10 @@ from . import inputs
 from .inputs import Array
 
 
-def root(M: Array, power: float = 0.5) -> Array:
-    """Return the symmetric square root, or another power, of a positive semidefinite matrix."""
+def root(M: Array) -> Array:
+    """Return the symmetric square root of a positive semidefinite matrix."""
     values, vectors = np.linalg.eigh(M)
-    return np.asarray((vectors * np.maximum(values, 0) ** power) @ vectors.T)
+    return np.asarray((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)
 
 
 def transform(M: Array, rows: Array) -> Array:
@@ -51,10 +51,14 @@ class Units:
         """Return the plant in the new coordinates."""
         return self.whiten @ A @ self.colour, self.whiten @ B * self.w
 
+    def gain(self, K: Array) -> Array:
+        """Return a gain in the new coordinates."""
+        return K @ self.colour / self.w
+
     def briefing(self, briefing: Briefing, known: str | None) -> Briefing:
         """Return the briefing in the new coordinates, with the matrices named in `known` only."""
         scaled = copy.copy(briefing)
-        scaled.stabilizer = briefing.stabilizer @ self.colour / self.w
+        scaled.stabilizer = self.gain(briefing.stabilizer)
         Q = self.colour.T @ briefing.Q @ self.colour / self.w**2  # both costs are divided by w²
         scaled.Q = (Q + Q.T) / 2
         scaled.noise_cov = briefing.noise_cov / self.w**2 if self.singular else np.eye(briefing.d_x)

@@ -20,9 +20,8 @@ docs/comparison.md races them, and says how their defaults were chosen.
 """
 
 from ._cassel import CasselCohenKoren
-from ._explore import ExploreThenCommit
 from ._fixed import Fixed, Optimal
-from ._greedy import PerturbedGreedy, SelfTuning
+from ._greedy import ExploreThenCommit, PerturbedGreedy, SelfTuning
 from ._optimism import Optimism
 from ._relaxed import OSLO, LagLQ
 from ._simchowitz import SimchowitzFoster

@@ -1,7 +1,7 @@
 """The two algorithms with logarithmic regret, for one known matrix."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .._support import inputs
 from .._support.holding import Holder
 from ..briefing import Briefing
-from ._holding import Learner, Rival
+from ._shared import Learner, Rival
 
 _GROWTH = 4
 
@@ -44,7 +44,7 @@ class CasselCohenKoren(Rival):
         A known it can then afford ``warm_up=0.125, guard=32``.
     """
 
-    known: Literal["A", "B"]
+    known: Literal["A", "B"] = field()  # without the default of other rivals
     T: float
     _: KW_ONLY
     warm_up: float = 0.5
@@ -54,9 +54,7 @@ class CasselCohenKoren(Rival):
 
     def __post_init__(self) -> None:
         inputs.one_of("These algorithms need one known matrix, so known", self.known, ("A", "B"))
-        vars(self).update(T=inputs.whole("T", self.T))
-        inputs.one_of("abort", self.abort, (True, False))
-        self._check("warm_up", "margin")
+        super().__post_init__()
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Phases(briefing, self)
@@ -67,12 +65,12 @@ class _Phases(Learner):
 
     def __init__(self, briefing: Briefing, policy: CasselCohenKoren) -> None:
         steps = policy.warm_up * (briefing.d_x + briefing.d_u) * math.log(policy.T + 1)
-        super().__init__(briefing, steps, policy.guard)
+        super().__init__(briefing, policy, steps)
         self.abort = policy.abort
         self.margin = policy.margin if policy.known == "A" else None  # None once the test is passed
 
     def plan(self) -> None:
-        self.play(self.estimate(), _GROWTH * self.t)
+        self.play(self.optimal_gain(self.estimate()), _GROWTH * self.t)
         if self.adaptive and self.margin is not None:
             if np.linalg.eigvalsh(self.K @ self.K.T)[0] >= self.margin:
                 self.margin = None

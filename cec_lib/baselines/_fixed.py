@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +12,14 @@ from .._support.inputs import Array
 from .._support.units import Units
 from ..briefing import Briefing
 from ..lqr import solve_lqr
-from ._holding import Rival
+from ._shared import Rival
 
 
 @dataclass(frozen=True, repr=False)
 class Optimal(Rival):
     """Play the optimal gain from the start. It is told A and B, so it is a yardstick, and its excess is 0."""
 
-    known: ClassVar[str] = "AB"
+    known = "AB"
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         assert briefing.A is not None and briefing.B is not None
@@ -40,7 +39,6 @@ class Fixed(Rival):
     """
 
     K: ArrayLike | None = None
-    known: ClassVar[None] = None
 
     def __post_init__(self) -> None:
         if self.K is not None:
@@ -49,8 +47,8 @@ class Fixed(Rival):
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         if self.K is None:
             return _Constant(briefing, briefing.stabilizer, adaptive=False)
-        K, units = inputs.gain("K", self.K, briefing.d_u, briefing.d_x), Units(original.noise_cov)
-        return _Constant(briefing, K @ units.colour / units.w)
+        K = inputs.gain("K", self.K, briefing.d_u, briefing.d_x)
+        return _Constant(briefing, Units(original.noise_cov).gain(K))
 
 
 class _Constant(Holder):

@@ -1,12 +1,46 @@
-"""Certainty equivalence on all the data so far, without probing and with it."""
+"""Certainty equivalence on all the data so far: fitted once, or again and again, with or without probing."""
 
+import math
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
 from .._support import inputs, schedule
 from .._support.holding import Holder
 from ..briefing import Briefing
-from ._holding import Learner, Rival
+from ._shared import Learner, Rival
+
+
+@dataclass(frozen=True, repr=False)
+class ExploreThenCommit(Rival):
+    """Probe under the stabilizer for a time of order √T, fit once, and play that gain without probing.
+
+    It must be told T. Mania et al. show that a model error ε costs order ε² a step, which suggests
+    this use. By Jedra and Proutiere's account they state no such algorithm, so there is nothing to check it
+    against. It fits again only if the guard trips.
+
+    Parameters
+    ----------
+    T : int
+        The horizon that it plans for. A run may be shorter or longer.
+    warm_up : float
+        It explores for ``warm_up * sqrt((d_x + d_u) * T)`` steps.
+    guard : float or None
+        See :mod:`cec_lib.baselines`.
+    """
+
+    T: float
+    _: KW_ONLY
+    warm_up: float = 0.25
+    guard: float | None = 4.0
+
+    def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
+        steps = self.warm_up * math.sqrt((briefing.d_x + briefing.d_u) * self.T)
+        return _Committer(briefing, self, steps)
+
+
+class _Committer(Learner):
+    def plan(self) -> None:
+        self.play(self.optimal_gain(self.estimate()))
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,14 +72,13 @@ class SelfTuning(Rival):
 
     def __post_init__(self) -> None:
         inputs.one_of("The scenario, known,", self.known, (None, "A", "B"))
-        vars(self).update(updates=schedule.checked(self.updates))
-        self._check("warm_up")
+        super().__post_init__()
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Greedy(briefing, self, 0.0)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class PerturbedGreedy(Rival):
     """Certainty equivalence in growing epochs, with fading probing, after Faradonbeh, Tewari and Michailidis.
 
@@ -61,16 +94,10 @@ class PerturbedGreedy(Rival):
         An epoch that starts at t probes with variance ``probe_variance * sqrt(d_x / t)``.
     """
 
-    _: KW_ONLY
     warm_up: float = 2.0
     updates: schedule.Updates = 1.2
     probe_variance: float = 0.015625
     guard: float | None = 16.0
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        vars(self).update(updates=schedule.checked(self.updates))
-        self._check("warm_up", or_zero=("probe_variance",))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Greedy(briefing, self, self.probe_variance)
@@ -78,7 +105,7 @@ class PerturbedGreedy(Rival):
 
 class _Greedy(Learner):
     def __init__(self, briefing: Briefing, policy: SelfTuning | PerturbedGreedy, variance: float) -> None:
-        super().__init__(briefing, policy.warm_up * (briefing.d_x + briefing.d_u), policy.guard)
+        super().__init__(briefing, policy)
         self.variance, self.schedule = variance, schedule.update_times(policy.updates)
         self.next_update = next(self.schedule)
 
@@ -86,4 +113,4 @@ class _Greedy(Learner):
         while self.next_update <= self.t:
             self.next_update = next(self.schedule)
         variance = self.variance * (self.briefing.d_x / self.t) ** 0.5
-        self.play(self.estimate(), self.next_update, variance**0.5)
+        self.play(self.optimal_gain(self.estimate()), self.next_update, variance**0.5)

@@ -1,8 +1,7 @@
 """Optimism in the face of uncertainty, by projected gradient."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,14 +10,13 @@ from .._support.inputs import Array
 from .._support.solver import Solver
 from ..briefing import Briefing
 from ..lqr import LQRSolution
-from ._determinant import DoublingLearner
-from ._holding import Rival
+from ._shared import DoublingLearner, Rival
 
 _MOST_STEPS = 30
 _TOLERANCE = 1e-4  # the search stops at a step that lowers tr P by less than this fraction
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Optimism(Rival):
     """Play the gain of the cheapest plausible model, after Abbasi-Yadkori and Szepesvári's OFU-LQ.
 
@@ -46,15 +44,10 @@ class Optimism(Rival):
         See :mod:`cec_lib.baselines`.
     """
 
-    _: KW_ONLY
     warm_up: float = 2.0
     radius: float = 0.25
     early_probing: float = 0.0
     guard: float | None = 4.0
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        self._check("warm_up", or_zero=("radius", "early_probing"))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Optimist(briefing, self)
@@ -63,16 +56,16 @@ class Optimism(Rival):
 class _Optimist(DoublingLearner):
     def __init__(self, briefing: Briefing, policy: Optimism) -> None:
         size = briefing.d_x + briefing.d_u
-        super().__init__(briefing, policy.warm_up * size, policy.guard)
+        super().__init__(briefing, policy)
         self.radius = policy.radius * math.sqrt(briefing.d_x * size)
         self.probes_until = 1 + self.warm_up_steps + math.ceil(policy.early_probing * size)
 
     def plan(self) -> None:
         model = cheapest_model(self.solver, self.estimate(), self.radius * self.data.spread())
         if self.t < self.probes_until:
-            self.begin_epoch(self.optimal_gain(model), self.probes_until, scale=1.0)
+            self.play(self.optimal_gain(model), self.probes_until, scale=1.0)
         else:
-            self.begin_epoch(self.optimal_gain(model))
+            self.play(self.optimal_gain(model))
 
 
 def cost_gradient(solver: Solver, model: Array, best: LQRSolution) -> Array:

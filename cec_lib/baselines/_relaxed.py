@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,14 +10,13 @@ from .._support.holding import Holder
 from .._support.inputs import Array
 from .._support.solver import Solver
 from ..briefing import Briefing
-from ._determinant import DoublingLearner
-from ._holding import Rival
+from ._shared import DoublingLearner, Rival
 
 _MOST_TRIALS = 16
 _TOLERANCE = 1e-4  # of the multiplier, relative to itself
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class OSLO(Rival):
     """Optimism by a semidefinite relaxation, after Cohen, Koren and Mansour.
 
@@ -34,28 +32,21 @@ class OSLO(Rival):
 
     Parameters
     ----------
-    warm_up : float
-        The warm-up lasts ``warm_up * (d_x + d_u)`` steps.
+    warm_up, guard
+        As in :class:`Optimism`.
     bonus : float
         An epoch that starts at t has ``μ = bonus * sqrt(t)``. At 0 the policy is greedy.
-    guard : float or None
-        See :mod:`cec_lib.baselines`.
     """
 
-    _: KW_ONLY
     warm_up: float = 2.0
     bonus: float = 0.03125
     guard: float | None = 2.0
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        self._check("warm_up", or_zero=("bonus",))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Relaxed(briefing, self)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class LagLQ(Rival):
     """Optimism by a Lagrangian relaxation, after Abeille and Lazaric.
 
@@ -75,31 +66,22 @@ class LagLQ(Rival):
         ``β² = radius² d_x (d_x + d_u)``, which allows every model in the ellipsoid of :class:`Optimism`.
     """
 
-    _: KW_ONLY
     warm_up: float = 2.0
     radius: float = 0.25
     guard: float | None = 4.0
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        self._check("warm_up", or_zero=("radius",))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Relaxed(briefing, self)
 
 
 class _Relaxed(DoublingLearner):
-    def __init__(self, briefing: Briefing, policy: OSLO | LagLQ) -> None:
-        super().__init__(briefing, policy.warm_up * (briefing.d_x + briefing.d_u), policy.guard)
-        self.policy = policy
-
     def plan(self) -> None:
         model, spread, policy = self.estimate(), self.data.spread(), self.policy
         if isinstance(policy, OSLO):
             K = oslo_gain(self.solver, model, policy.bonus * math.sqrt(self.t) * spread @ spread)
         else:
             K = laglq_gain(self.solver, model, policy.radius**2 * model.size * spread @ spread)
-        self.begin_epoch(K)
+        self.play(K)
 
 
 def oslo_gain(solver: Solver, model: Array, doubt: Array) -> Array | None:
@@ -180,5 +162,6 @@ def _definite(M: Array) -> bool:
 
 
 def _diagonal(first: Array, second: Array) -> Array:
+    """Do as ``scipy.linalg.block_diag``, whose overhead would be much of a run's time."""
     corner = np.zeros((len(first), len(second)))
     return np.vstack([np.hstack([first, corner]), np.hstack([corner.T, second])])

@@ -1,20 +1,17 @@
 """Certainty equivalence in doubling epochs, after a test of safety."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._support import inputs
-from .._support.data import Data
-from .._support.holding import Holder
+from .._support.holding import Data, Holder
 from .._support.inputs import Array
 from ..briefing import Briefing
-from ._holding import Learner, Rival
+from ._shared import Learner, Rival
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class SimchowitzFoster(Rival):
     """Doubling epochs with fading probing, after Simchowitz and Foster's naive exploration.
 
@@ -43,16 +40,10 @@ class SimchowitzFoster(Rival):
         keeps all the data, with ``probe_variance=1/128``.
     """
 
-    _: KW_ONLY
     caution: float = 0.125
     probe_variance: float = 0.25
     guard: float | None = 16.0
     forget: bool = True
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        inputs.one_of("forget", self.forget, (True, False))
-        self._check("caution", or_zero=("probe_variance",))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _SafeEpochs(briefing, self)
@@ -60,8 +51,8 @@ class SimchowitzFoster(Rival):
 
 class _SafeEpochs(Learner):
     def __init__(self, briefing: Briefing, policy: SimchowitzFoster) -> None:
-        self.policy, self.size = policy, briefing.d_x + briefing.d_u
-        super().__init__(briefing, 2 * self.size, policy.guard)
+        self.size = briefing.d_x + briefing.d_u
+        super().__init__(briefing, policy, 2 * self.size)
         self.centre: Array | None = None
         self.radius, self.search_began = 0.0, 0
 
@@ -76,7 +67,8 @@ class _SafeEpochs(Learner):
             return
         left, sizes, right = np.linalg.svd(model - self.centre, full_matrices=False)
         variance = self.policy.probe_variance * math.sqrt(self.briefing.d_x / self.t)
-        self.play(self.centre + left * np.minimum(sizes, self.radius) @ right, 2 * self.t, variance**0.5)
+        model = self.centre + left * np.minimum(sizes, self.radius) @ right
+        self.play(self.optimal_gain(model), 2 * self.t, variance**0.5)
 
     def safe(self, model: Array, lowest: float) -> bool:
         solution = self.solver.lqr(model)

@@ -1,15 +1,13 @@
 """Thompson sampling."""
 
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from dataclasses import dataclass
 
 from .._support.holding import Holder
 from ..briefing import Briefing
-from ._determinant import DoublingLearner
-from ._holding import Rival
+from ._shared import DoublingLearner, Rival
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class ThompsonSampling(Rival):
     """Play the gain of a model drawn at random around the fit.
 
@@ -21,23 +19,16 @@ class ThompsonSampling(Rival):
 
     Parameters
     ----------
-    warm_up : float
-        The warm-up lasts ``warm_up * (d_x + d_u)`` steps.
+    warm_up, guard
+        As in :class:`Optimism`.
     spread : float
         The draw is the fit plus ``spread * Z G^(-1/2)``, with Z standard normal. At 1 this is the posterior
         under Gaussian noise and a flat prior.
-    guard : float or None
-        See :mod:`cec_lib.baselines`.
     """
 
-    _: KW_ONLY
     warm_up: float = 2.0
     spread: float = 0.5
     guard: float | None = 8.0
-    known: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        self._check("warm_up", or_zero=("spread",))
 
     def _controller(self, briefing: Briefing, original: Briefing) -> Holder:
         return _Sampler(briefing, self)
@@ -45,10 +36,10 @@ class ThompsonSampling(Rival):
 
 class _Sampler(DoublingLearner):
     def __init__(self, briefing: Briefing, policy: ThompsonSampling) -> None:
-        super().__init__(briefing, policy.warm_up * (briefing.d_x + briefing.d_u), policy.guard)
+        super().__init__(briefing, policy)
         self.spread, self.rng = policy.spread, briefing.rng()
 
     def plan(self) -> None:
         fit = self.estimate()
         drawn = fit + self.spread * self.rng.standard_normal(fit.shape) @ self.data.spread()
-        self.begin_epoch(self.optimal_gain(drawn))
+        self.play(self.optimal_gain(drawn))

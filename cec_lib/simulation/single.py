@@ -12,7 +12,7 @@ from .._support import draws, inputs
 from .._support.inputs import Array
 from .._support.notice import say
 from .._support.units import Units, transform
-from ..baselines._holding import Rival
+from ..baselines._shared import Rival
 from ..briefing import Policy
 from ..policy import CEC, TunedCEC
 from ..system import System
