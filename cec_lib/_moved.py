@@ -22,7 +22,7 @@ MOVED = {
     "diagnosis": "theory.diagnosis",
     "diagnosis:stabilizer_from_model": "system:stabilizer_from_model",
     "run": "simulation.results",
-    "simulation:Engine": "simulation.single:Engine",
+    "simulation:Engine": "simulation.plain:PlainEngine",
     "simulation:EngineName": "simulation.single:EngineName",
     "simulation:check_pair": "simulation.single:check_pair",
     "simulation:choose_engine": "simulation.single:choose_engine",

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from .._support.inputs import Array
 from .._support.schedule import update_times
-from .._support.units import Units, root, transform
+from .._support.units import root, transform
 from ..policy import CEC
+from ..simulation.plain import PlainEngine
 from ..simulation.tape import Tape
 from ..system import System
 from . import kernel
@@ -18,16 +19,17 @@ from .matrices import Workspace
 _kernels: dict[int, Callable[..., None]] = {}  # by size: finding the arguments' types takes a millisecond
 
 
-class CompiledEngine:
+class CompiledEngine(PlainEngine):
     """Runs CEC on a system in the compiled kernel."""
 
+    policy: CEC
     releases_gil = True
 
     def __init__(self, system: System, policy: CEC) -> None:
-        self.policy, self.units = policy, Units(system.noise_cov)
+        super().__init__(system, policy)
         d_x, d_u, w = system.d_x, system.d_u, self.units.w
         self.block = int(np.clip(2e7 / (d_x + d_u) ** 3, 8, 8192))  # a small fraction of a second
-        told = self.units.briefing(system.briefing(policy.known), policy.known)
+        told = self.units.briefing(self.briefing, policy.known)
         A, B = self.units.dynamics(system.A, system.B)
         scale = np.trace(told.R) / d_u  # the gain is the same for Q / scale and R / scale, which are near 1
         matrices = {
@@ -39,7 +41,7 @@ class CompiledEngine:
             "TrueBt": B.T,
             "RootQ": w * root(told.Q),  # the accounts are in the plant's own units
             "RootR": w * root(told.R),
-            "BestKt": (system.optimal.K @ self.units.colour).T / w,
+            "BestKt": self.units.gain(system.optimal.K).T,
             "RootH": w * root(system.R + system.B.T @ system.optimal.P @ system.B),
         }
         if policy.known:
@@ -53,7 +55,6 @@ class CompiledEngine:
         self.advance = _kernels[size]
 
     def start(self, tape: Tape, seed: tuple[int, int]) -> "CompiledRun":
-        """Begin one run."""
         return CompiledRun(self, tape)
 
 

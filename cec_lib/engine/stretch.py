@@ -89,7 +89,6 @@ class StretchEngine(PlainEngine):
         self.roll = _compiled()[0]
 
     def start(self, tape: Tape, seed: tuple[int, int]) -> "StretchRun":
-        """Begin one run."""
         return StretchRun(self, tape, seed)
 
 

@@ -16,7 +16,7 @@ from ..briefing import Policy
 from ..system import System
 from .plain import PlainEngine
 from .results import DivergenceWarning, Study
-from .single import Engine, EngineName, check_pair, choose_engine, draw_blocks, play, starting_state
+from .single import EngineName, check_pair, choose_engine, draw_blocks, play, starting_state
 from .tape import Tape, refuse_if_large, row_width
 from .workers import one_blas_thread, share_out
 
@@ -90,7 +90,10 @@ def monte_carlo(
         job = _Job(system, policy, T, seed, kept, engine, starting_state(system, x0))
         threads = job.engine.releases_gil  # this compiles before any worker starts
         parts = share_out(job, runs, T + 1, threads, executor)
-    study = Study(kept, **{field.name: _join(parts, field.name) for field in fields(Study)[1:]})
+    regret, excess, error, *rest = map(np.concatenate, zip(*parts, strict=True))
+    unreported = np.isnan(error)
+    error[unreported] = np.inf
+    study = Study(kept, regret, excess, None if unreported.all() else error, *rest)
     if study.diverged:
         first = int(study.diverged_at.argmin())
         warnings.warn(
@@ -115,7 +118,7 @@ class _Job:
     x0: Array
 
     @cached_property
-    def engine(self) -> Engine:
+    def engine(self) -> PlainEngine:
         return choose_engine(self.system, self.policy, self.engine_name)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -123,48 +126,30 @@ class _Job:
         plain = {"engine_name": "python"} if type(self.engine) is PlainEngine else {}
         return {field.name: getattr(self, field.name) for field in fields(self)} | plain
 
-    def __call__(self, runs: range, on_block: Callable[[int], None] | None = None) -> Study:
-        engine = self.engine
+    def __call__(self, runs: range, on_block: Callable[[int], None] | None = None) -> tuple[Any, ...]:
+        """Return these runs' rows of each array in a `Study`."""
+        system, engine = self.system, self.engine
         regret, excess, error = np.empty((3, len(runs), len(self.times)))
         adaptive, (commit, diverged) = np.empty(regret.shape, dtype=bool), np.empty((2, len(runs)))
-        estimated = False
         for row, run in enumerate(runs):
-            tape, seed = Tape(self.system, self.times, self.x0), (self.seed, run)
-            play(
-                engine,
-                tape,
-                seed,
-                draw_blocks(self.system, engine.units, seed, self.T, engine.block),
-                on_block,
-            )
+            tape, seed = Tape(system, self.times, self.x0), (self.seed, run)
+            play(engine, tape, seed, draw_blocks(system, engine.units, seed, self.T, engine.block), on_block)
             regret[row], excess[row], adaptive[row] = tape.regret, tape.excess, tape.adaptive
             commit[row], diverged[row] = (
                 np.inf if t is None else t for t in (tape.commit_time(self.T), tape.diverged_at)
             )
             error[row] = self._squared_error(tape)
-            estimated |= "A_hat" in tape.reports or "B_hat" in tape.reports
-        return Study(self.times, regret, excess, error if estimated else None, adaptive, commit, diverged)
+        return regret, excess, error, adaptive, commit, diverged
 
     def sample(self) -> Array:
         """Return the excess early in the first run, which tells if two processes hold one policy."""
         T = min(self.T, 200)
-        short = replace(self, T=T, times=np.arange(T + 1))
-        return short(range(1)).excess
+        _, excess, *_ = replace(self, T=T, times=np.arange(T + 1))(range(1))
+        return np.asarray(excess)
 
-    def _squared_error(self, tape: Tape) -> Array:
-        """A time with no estimate, before the first or after divergence, has an infinite error."""
-        gaps = [
-            tape.reports[f"{M}_hat"] - getattr(self.system, M) for M in "AB" if f"{M}_hat" in tape.reports
-        ]
-        total = sum(np.einsum("tij,tij->t", gap, gap) for gap in gaps) if gaps else np.nan
-        return np.where(np.isnan(total), np.inf, total)
-
-
-def _join(parts: list[Study], name: str) -> Any:
-    pieces = [getattr(part, name) for part in parts]
-    if all(piece is None for piece in pieces):
-        return None
-    blanks = (np.full(part.excess.shape, np.inf) for part in parts)
-    return np.concatenate(
-        [blank if piece is None else piece for piece, blank in zip(pieces, blanks, strict=True)]
-    )
+    def _squared_error(self, tape: Tape) -> Array | float:
+        """Return NaN for a run with no estimates. A time before the first, or after divergence, gets inf."""
+        truths = {"A_hat": self.system.A, "B_hat": self.system.B}
+        gaps = [tape.reports[name] - M for name, M in truths.items() if name in tape.reports]
+        total = sum(np.einsum("tij,tij->t", gap, gap) for gap in gaps)
+        return np.where(np.isnan(total), np.inf, total) if gaps else np.nan

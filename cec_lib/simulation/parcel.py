@@ -4,10 +4,11 @@ import pickle
 import uuid
 from functools import lru_cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-_at_home: dict[str, Any] = {}  # the jobs that this process has under way
+_at_home: WeakValueDictionary[str, Any] = WeakValueDictionary()  # the jobs that this process has under way
 
 
 class StalePolicyError(RuntimeError):
@@ -15,7 +16,7 @@ class StalePolicyError(RuntimeError):
 
 
 class Parcel:
-    """Stands in for a job inside a ``with`` block. The job travels as bytes, which only a worker opens.
+    """Stands in for a job. The job travels as bytes, which only a worker opens.
 
     Opening them at home, as Dask would, makes cloudpickle rewrite the policy's class and freeze its globals.
     """
@@ -24,19 +25,15 @@ class Parcel:
         import cloudpickle
 
         self.key = uuid.uuid4().hex  # also keeps an executor from reusing an earlier study's results
+        _at_home[self.key] = job
+        self.content: bytes | None = None
+        try:
+            pickled = cloudpickle.dumps(job)
+        except Exception:  # anything can come out of an object that cannot be pickled
+            return
         sample = job.sample()
         repeatable = np.array_equal(sample, job.sample())  # not so if it draws random numbers of its own
-        try:
-            self.content: bytes | None = cloudpickle.dumps((job, sample if repeatable else None))
-        except Exception:  # anything can come out of an object that cannot be pickled
-            self.content = None
-        _at_home[self.key] = job
-
-    def __enter__(self) -> "Parcel":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        del _at_home[self.key]
+        self.content = pickle.dumps((pickled, sample if repeatable else None))
 
     def __call__(self, *arguments: Any) -> Any:
         job = _at_home.get(self.key) or _open(self.key, self.content)
@@ -50,7 +47,8 @@ def _open(key: str, content: bytes | None) -> Any:
             "The policy cannot be pickled, so it cannot go to another process. "
             "Leave the executor out, or keep files, locks and generators out of the policy."
         )
-    job, sample = pickle.loads(content)
+    pickled, sample = pickle.loads(content)
+    job = pickle.loads(pickled)
     # What lives in a module travels by name alone, and the worker's module may hold other code or settings.
     if sample is not None and not np.allclose(job.sample(), sample, rtol=1e-4, atol=1e-9 * sample[0, 1]):
         raise StalePolicyError(

@@ -40,9 +40,9 @@ class _RunBriefing(Briefing):
 
 
 class PlainEngine:
-    """Runs a policy on a system through `start` and `act`."""
+    """Runs one policy on one system, any number of times. The compiled engines replace `start`."""
 
-    block = 256  # steps between two looks at the progress bar
+    block = 256  # steps between two chances to stop, or to draw the progress bar
     releases_gil = False
 
     def __init__(self, system: System, policy: Policy) -> None:
@@ -50,8 +50,8 @@ class PlainEngine:
         self.units = Units(system.noise_cov)
         self.briefing = system.briefing(getattr(policy, "known", None))
 
-    def start(self, tape: Tape, seed: tuple[int, int]) -> "PlainRun":
-        """Begin one run."""
+    def start(self, tape: Tape, seed: tuple[int, int]) -> Any:
+        """Return a run whose ``advance(start, eta, xi)`` takes a block of steps and writes on the tape."""
         return PlainRun(self, tape, seed)
 
 

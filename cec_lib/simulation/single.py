@@ -3,7 +3,7 @@
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,18 +24,6 @@ from .workers import one_blas_thread
 EngineName: TypeAlias = Literal["python", "compiled"] | None
 
 _failures: list[str] = []  # why the compiled engine is out of use, if it is
-
-
-class Engine(Protocol):
-    """Runs one policy on one system, any number of times."""
-
-    block: int  # steps taken between two chances to stop
-    releases_gil: bool
-    units: Units
-
-    def start(self, tape: Tape, seed: tuple[int, int]) -> Any:
-        """Return a run whose ``advance(start, eta, xi)`` takes a block of steps and writes on the tape."""
-        ...
 
 
 def simulate(
@@ -105,9 +93,8 @@ def simulate(
             stacklevel=2,
         )
     if (reasons := tape.reports.get("held_back")) is not None:
-        tape.reports["held_back"] = (
-            reasons.astype(str) if reasons.dtype == object else np.array(REASONS)[reasons]
-        )
+        text = reasons.astype(str) if reasons.dtype == object else np.array(REASONS)[reasons]
+        tape.reports["held_back"] = text
     return Run(
         system=system,
         policy=policy,
@@ -146,7 +133,7 @@ def starting_state(system: System, x0: ArrayLike | None) -> Array:
     return start
 
 
-def choose_engine(system: System, policy: Policy, name: EngineName) -> Engine:
+def choose_engine(system: System, policy: Policy, name: EngineName) -> PlainEngine:
     """Return the engine asked for. A subclass of CEC may change any step, so it runs on the plain one."""
     inputs.one_of("engine", name, (None, "python", "compiled"))
     holds_its_gain = getattr(type(policy), "start", None) in (Rival.start, TunedCEC.start)
@@ -157,7 +144,7 @@ def choose_engine(system: System, policy: Policy, name: EngineName) -> Engine:
     return PlainEngine(system, policy)
 
 
-def _compiled_or_plain(system: System, policy: Policy, insist: bool) -> Engine:
+def _compiled_or_plain(system: System, policy: Policy, insist: bool) -> PlainEngine:
     """Return a compiled engine. If there can be none, say so once, and from then on return the plain one."""
     if insist or not _failures:
         try:
@@ -185,14 +172,12 @@ def draw_blocks(
     for start in range(0, T + 1, block):
         rows = min(block, T + 1 - start)
         eta = draws.unit_draws(noise, system.noise_law, (rows, system.d_x))
-        yield (
-            eta if units.trivial else transform(units.noise, eta),
-            probe.standard_normal((rows, system.d_u)),
-        )
+        xi = probe.standard_normal((rows, system.d_u))
+        yield eta if units.trivial else transform(units.noise, eta), xi
 
 
 def play(
-    engine: Engine,
+    engine: PlainEngine,
     tape: Tape,
     seed: tuple[int, int],
     blocks: Iterator[tuple[Array, Array]],

@@ -5,9 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from .._support.notice import notice
 from .parcel import Parcel, StalePolicyError
@@ -16,7 +18,7 @@ from .progress import Progress
 Part = TypeVar("Part")
 
 _WORTH_PROCESSES = 5.0  # seconds of Python work that repay the start of worker processes
-_blas_lock = threading.Lock()
+_blas, _blas_lock = cache(ThreadpoolController), threading.Lock()
 
 
 def share_out(
@@ -28,11 +30,9 @@ def share_out(
     """
     with notice() as show:
         progress = Progress(runs * steps, show)
-        if isinstance(executor, ThreadPoolExecutor):
-            return _gather(executor, job, _split(range(runs), 256), steps, progress)
         if executor is not None:
-            with Parcel(job) as parcel:
-                return _gather(executor, parcel, _split(range(runs), 256), steps, progress)
+            sent = job if isinstance(executor, ThreadPoolExecutor) else Parcel(job)
+            return _gather(executor, sent, _split(range(runs), 256), steps, progress)
         if min(runs, cores()) == 1:
             return [job(range(runs), progress.add)]
         if threads:
@@ -54,13 +54,6 @@ def one_blas_thread() -> Iterator[None]:
             stack.callback(_blas_lock.release)
             stack.enter_context(_blas().limit(limits=1, user_api="blas"))
         yield
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 @cache
@@ -90,16 +83,15 @@ def _in_python(job: Callable[..., Part], runs: int, steps: int, progress: Progre
         parts.append(job(range(run, run + 1), progress.add))
         fastest = min(fastest, time.perf_counter() - began)
     rest = range(2, runs)
-    if len(rest) > 1 and fastest * len(rest) > _WORTH_PROCESSES:
-        # A policy that holds, say, an open file stays in this process. So does one that would arrive changed.
-        with Parcel(job) as parcel, suppress(StalePolicyError):
-            if parcel.content is not None:
-                pool = loky.ProcessPoolExecutor(min(cores(), len(rest)), env={"OPENBLAS_NUM_THREADS": "1"})
-                try:  # the shutdown drops the chunks that wait, and fails if one of them has been cancelled
-                    return parts + _gather(pool, parcel, _split(rest, 256), steps, progress, cancel=False)
-                finally:
-                    pool.shutdown(kill_workers=True)
-    progress.stopped = False
+    # A policy that holds, say, an open file stays in this process. So does one that would arrive changed.
+    if len(rest) > 1 and fastest * len(rest) > _WORTH_PROCESSES and (parcel := Parcel(job)).content:
+        pool = loky.ProcessPoolExecutor(min(cores(), len(rest)), env={"OPENBLAS_NUM_THREADS": "1"})
+        try:  # the shutdown drops the chunks that wait, and fails if one of them has been cancelled
+            return parts + _gather(pool, parcel, _split(rest, 256), steps, progress, cancel=False)
+        except StalePolicyError:
+            progress.stopped = False
+        finally:
+            pool.shutdown(kill_workers=True)
     return [*parts, job(rest, progress.add)]
 
 

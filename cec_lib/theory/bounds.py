@@ -14,7 +14,8 @@ from ..system import System
 _BOUNDED = ("‖P′‖", "‖B(K′ − K*)‖", "‖R^½(K′ − K*)‖", "‖P(K′) − P*‖", "‖P(K′)‖")
 
 
-def _norm(M: Array) -> float:
+def norm(M: Array) -> float:
+    """Return the operator norm."""
     return float(np.linalg.norm(M, 2))
 
 
@@ -24,13 +25,13 @@ def transient_sum(M: ArrayLike) -> float:
     if not is_stable(M):
         return math.inf
     powers, jump = np.eye(len(M))[None], M  # a batch of successive powers, and M to the batch's length
-    while len(powers) < 1024 and _norm(jump) > 1e-13:
+    while len(powers) < 1024 and norm(jump) > 1e-13:
         powers, jump = np.concatenate([powers, powers @ jump]), jump @ jump
     total = 0.0
     for _ in range(10**4):
         total += float(np.linalg.norm(powers, 2, axis=(1, 2)).sum())
         powers = powers @ jump
-        if _norm(powers[0]) < 1e-12:  # the rest is at most this fraction of the whole
+        if norm(powers[0]) < 1e-12:  # the rest is at most this fraction of the whole
             return total
     raise ValueError(
         f"The powers of M (spectral radius {spectral_radius(M):.9g}) need over ten million terms to die out. "
@@ -45,7 +46,7 @@ def product_bound(M: ArrayLike, epsilon: float, k: ArrayLike) -> Array:
     √λ (√λ ε + √(1 - 1/λ))ᵏ. It always holds, and it decays if ε < 1 / (2 λ^1.5). `k` may be an array.
     """
     M, epsilon = inputs.square("M", M), inputs.positive("epsilon", epsilon, or_zero=True)
-    size = _norm(solve_lyapunov(M, np.eye(len(M))))
+    size = norm(solve_lyapunov(M, np.eye(len(M))))
     rate = size**0.5 * epsilon + max(1 - 1 / size, 0) ** 0.5
     return np.asarray(size**0.5 * rate ** inputs.real_array("k", k))
 
@@ -78,12 +79,12 @@ class Constants:
 def constants(system: System) -> Constants:
     """Return the paper's constants for a system, in its own coordinates."""
     A, B, K0, K = system.A, system.B, system.stabilizer, system.optimal.K
-    full_rank = np.linalg.matrix_rank(K, 1e-10 * _norm(K)) == system.d_u
+    full_rank = np.linalg.matrix_rank(K, 1e-10 * norm(K)) == system.d_u
     return Constants(
-        P_norm=_norm(system.optimal.P),
-        C_B=max(_norm(B), 1.0),
-        C_K=max(_norm(K0), _norm(K), 1.0),
-        C_circ=max(_norm(A), _norm(B), _norm(B @ K0), _norm(K0), 1.0),
+        P_norm=norm(system.optimal.P),
+        C_B=max(norm(B), 1.0),
+        C_K=max(norm(K0), norm(K), 1.0),
+        C_circ=max(norm(A), norm(B), norm(B @ K0), norm(K0), 1.0),
         G_circ=transient_sum(A + B @ K0),
         G_star=transient_sum(A + B @ K),
         mu_star=min(float(np.linalg.norm(K, -2)), 1.0) if full_rank else 0.0,
@@ -128,7 +129,7 @@ def perturbation(system: System, A_hat: ArrayLike, B_hat: ArrayLike) -> Perturba
     A, B, Q, R, best = system.A, system.B, system.Q, system.R, system.optimal
     A_hat = inputs.matrix("A_hat", A_hat, system.d_x, system.d_x, "the same as A")
     B_hat = inputs.matrix("B_hat", B_hat, system.d_x, system.d_u, "the same as B")
-    error, size = max(_norm(A_hat - A), _norm(B_hat - B)), _norm(best.P)
+    error, size = max(norm(A_hat - A), norm(B_hat - B)), norm(best.P)
     radius = 1 / (54 * size**5) if size else math.inf
     conditions = {
         "Q ⪰ I": np.linalg.eigvalsh(Q)[0] >= 1 - 1e-12,
@@ -138,10 +139,10 @@ def perturbation(system: System, A_hat: ArrayLike, B_hat: ArrayLike) -> Perturba
     actual = [math.inf] * 5
     if (wrong := try_lqr(A_hat, B_hat, Q, R)) is not None:
         gap, closed_loop = wrong.K - best.K, A + B @ wrong.K
-        actual[:3] = _norm(wrong.P), _norm(B @ gap), _norm(gap.T @ R @ gap) ** 0.5
+        actual[:3] = norm(wrong.P), norm(B @ gap), norm(gap.T @ R @ gap) ** 0.5
         if is_stable(closed_loop):  # the cost-difference lemma gives P(K′) - P* without cancellation
             extra = solve_lyapunov(closed_loop, gap.T @ (R + B.T @ best.P @ B) @ gap)
-            actual[3:] = _norm(extra), _norm(best.P + extra)
+            actual[3:] = norm(extra), norm(best.P + extra)
     bound = 1.09 * size, 32 * size**3.5 * error, 28 * size**3.5 * error, 142 * size**8 * error**2, 1.05 * size
     unmet = tuple(name for name, holds in conditions.items() if not holds)
     return Perturbation(error, radius, unmet, _BOUNDED, tuple(actual), bound)

@@ -49,7 +49,7 @@ def regret_terms(run: Run) -> RegretTerms:
     """Split a run's regret as the paper's decomposition lemma does."""
     system, K, x, eta = run.system, _gains(run), run.x, run.noise
     B, R, best = system.B, system.R, system.optimal
-    L, stage = system.A + B @ K, system.Q + _T(K) @ R @ K
+    L, stage = system.A + B @ K, system.Q + K.mT @ R @ K
     size = np.linalg.norm(best.P, 2)
     near = 4 * size**1.5 * np.linalg.norm(B @ (K - best.K), 2, axis=(1, 2)) < 1
     P = np.tile(best.P, (len(K), 1, 1))
@@ -64,7 +64,7 @@ def regret_terms(run: Run) -> RegretTerms:
     cross = _form(pushed + eta, P, steered) + _form(eta, P, pushed) + _form(probe, R, _apply(K, x))
     ends = _form(x_next, P, x_next)
     return RegretTerms(
-        drift=_sum_from_one(_form(x, stage + _T(L) @ P @ L - np.roll(P, 1, axis=0), x)),
+        drift=_sum_from_one(_form(x, stage + L.mT @ P @ L - np.roll(P, 1, axis=0), x)),
         suboptimality=_sum_from_one(_form(eta, P - best.P, eta)),
         probing=_sum_from_one(_form(probe, R + B.T @ P @ B, probe)),
         boundary=ends[0] - ends,
@@ -126,7 +126,7 @@ def gram_split(run: Run, times: ArrayLike, ridge: float = 1.0) -> GramSplit:
         return np.cumsum([a[start:stop].T @ b[start:stop] for start, stop in spans], axis=0)
 
     predictable, fresh, S, V = sums(z, z), sums(y - z, y - z), sums(z, y - z), ridge * np.eye(y.shape[1])
-    self_normalised = _T(S) @ np.linalg.solve(predictable + V, S)
+    self_normalised = S.mT @ np.linalg.solve(predictable + V, S)
     return GramSplit(times, sums(y, y), predictable, fresh, self_normalised, fresh - self_normalised - V)
 
 
@@ -140,15 +140,11 @@ def _lyapunov_sums(L: Array, N: Array) -> Array:
     """Solve a stack of Lyapunov equations by doubling. An unstable L gives NaN."""
     with np.errstate(all="ignore"):
         for _ in range(35):
-            N, L = N + _T(L) @ N @ L, L @ L
+            N, L = N + L.mT @ N @ L, L @ L
             small = np.abs(L).max(axis=(1, 2), initial=0) < 1e-9
             if small.all():
                 break
     return np.where(small[:, None, None], N, np.nan)
-
-
-def _T(M: Array) -> Array:
-    return np.swapaxes(M, -1, -2)
 
 
 def _apply(M: Array, rows: Array) -> Array:

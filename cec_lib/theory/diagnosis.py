@@ -16,10 +16,10 @@ from ..policy import CEC
 from ..simulation.many import monte_carlo
 from ..simulation.results import DivergenceWarning
 from ..system import System
-from .commit import Waits, has_full_row_rank
-from .rates import regret_rate
+from .commit import expected_waits
+from .rates import has_full_row_rank, regret_rate
 
-_SCENARIOS = {None: "A and B unknown", "B": "B known", "A": "A known"}
+_SCENARIOS: dict[Any, str] = {None: "A and B unknown", "B": "B known", "A": "A known"}
 _ASSUMPTIONS = {  # what the paper assumes, and what follows where that fails
     "unit_noise": (
         "the noise has covariance I",
@@ -110,7 +110,7 @@ class Diagnosis:
             lines.append(f"  {label:<24}{regret:<20}{commit:<18}{self._slowest(known)}")
         for known, warning in self.warnings.items():
             lines += textwrap.wrap(f"Warning, {_SCENARIOS[known]}: {warning}", 100, subsequent_indent="  ")
-        return "\n".join(lines + (_describe(**self.trial) if self.trial else []))
+        return "\n".join(lines + (_describe(self.trial) if self.trial else []))
 
 
 def diagnose(
@@ -149,8 +149,8 @@ def diagnose(
     if hasattr(gamma, "start"):
         raise ValueError("The second argument is gamma. Name the policy: diagnose(system, policy=...).")
     gamma, horizon = inputs.positive("gamma", gamma), None if T is None else inputs.whole("T", T)
-    rates = {known: float(regret_rate(system, CEC(known))) for known in (None, "B", "A")}
-    waits = {known: Waits(system, known, gamma).by_test() for known in _SCENARIOS}
+    rates = {known: float(regret_rate(system, CEC(known))) for known in _SCENARIOS}
+    waits = {known: expected_waits(system, known, gamma) for known in _SCENARIOS}
     trial = None if policy is None else _trial(system, policy, horizon or 10_000)
     return Diagnosis(gamma, horizon, _assumptions(system), rates, waits, trial)
 
@@ -170,7 +170,7 @@ def _trial(system: System, policy: Policy, T: int, runs: int = 20) -> dict[str, 
     }
 
 
-def _describe(**trial: Any) -> list[str]:
+def _describe(trial: dict[str, Any]) -> list[str]:
     excess, alone, time = trial["excess"], trial["stabilizer"], trial["commit_time"]
     commit = (
         f"the median run commits at t = {time:,.0f}" if time < math.inf else "most runs have not committed"

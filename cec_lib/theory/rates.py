@@ -33,7 +33,7 @@ def regret_rate(system: System, policy: CEC) -> float:
     if not isinstance(policy, CEC):
         raise ValueError(f"regret_rate predicts the regret of CEC only; got {policy!r}.")
     ratio, units = _growth_ratio(policy), Units(system.noise_cov)
-    told = units.briefing(system.briefing("AB"), "AB")
+    told = units.briefing(system.briefing(), None)
     A, B = units.dynamics(system.A, system.B)
     best = solve_lqr(A, B, told.Q, told.R)
     P, K, (d_x, d_u) = best.P, best.K, B.shape
@@ -63,12 +63,17 @@ def regret_rate(system: System, policy: CEC) -> float:
     if policy.known == "B":
         spread = root(np.linalg.pinv(Sigma, 1e-14, hermitian=True).astype(float))
         rate = sum(price(noise @ E @ spread, 0 * B) for E in _errors(d_x, d_x))
-    elif np.linalg.matrix_rank(K, 1e-7 * np.linalg.norm(K, 2)) == d_u:
+    elif has_full_row_rank(K):
         spread = root(np.linalg.pinv(K @ Sigma @ K.T, 1e-15, hermitian=True).astype(float))
         rate = sum(price(0 * A, noise @ E @ spread) for E in _errors(d_x, d_u))
     else:
         return math.inf
     return units.w**2 * rate * ((ratio - 1) / math.log(ratio) if ratio > 1 else 1)
+
+
+def has_full_row_rank(K: Array) -> bool:
+    """Say whether K Kᵀ is positive definite, as the rate with A known needs."""
+    return bool(np.linalg.matrix_rank(K, 1e-7 * np.linalg.norm(K, 2)) == len(K))
 
 
 def _errors(rows: int, columns: int) -> Iterator[Array]:
