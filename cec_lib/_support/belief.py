@@ -48,10 +48,9 @@ class Belief:
     def errors(self, rng: np.random.Generator, mix: Array) -> Array:
         """Draw a few errors that the model might have. `mix` correlates the rows as the noise does."""
         sharp, wide = (mix @ rng.standard_normal((2, MODELS, *self.shift.shape)))[..., None, :]
+        blend = (1 - WIDE) ** 0.5 * sharp @ self.root + WIDE**0.5 * wide @ self.wide
         errors = np.zeros((MODELS, *self.centre.shape))
-        errors[..., self.free] = ((1 - WIDE) ** 0.5 * sharp @ self.root + WIDE**0.5 * wide @ self.wide)[
-            :, :, 0
-        ]
+        errors[..., self.free] = blend[:, :, 0]
         return errors
 
     def variance(self, regressors: Array, wide: float = WIDE) -> Array:

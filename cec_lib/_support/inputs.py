@@ -41,19 +41,16 @@ def matrix(name: str, value: object, rows: int | None, columns: int | None, layo
 
     A number or a flat list is read as one row or one column, whichever fits.
     """
+
+    def fits(M: Array) -> bool:
+        return M.ndim == 2 and M.size > 0 and rows in (None, len(M)) and columns in (None, M.shape[1])
+
     array = real_array(name, value)
-    candidates = [array.reshape(-1, 1), array.reshape(1, -1)] if array.ndim < 2 else [array]
-    for found in candidates:
-        if (
-            found.ndim == 2
-            and found.size
-            and rows in (None, len(found))
-            and columns in (None, found.shape[1])
-        ):
+    for found in [array.reshape(-1, 1), array.reshape(1, -1)] if array.ndim < 2 else [array]:
+        if fits(found):
             return found
     wanted = f"({rows or 'any'}, {columns or 'any'})"
-    transposed = array.ndim == 2 and rows in (None, array.shape[1]) and columns in (None, len(array))
-    hint = " Its transpose would fit." if transposed and array.size else ""
+    hint = " Its transpose would fit." if fits(array.T) else ""
     raise ValueError(f"{name} must have shape {wanted}, {layout}; it has shape {array.shape}.{hint}")
 
 

@@ -25,7 +25,8 @@ def notice() -> Iterator[Callable[[str], None]]:
     try:
         yield (lambda text: None) if homeless or os.environ.get("CEC_QUIET") else line.show
     finally:
-        line.erase()
+        if line.text:
+            line.show("")
 
 
 def say(text: str) -> None:
@@ -50,9 +51,8 @@ class _Line:
 
     def show(self, text: str) -> None:
         if _in_kernel():
-            self.display = self.display or sys.modules["IPython"].display.display(
-                {}, raw=True, display_id=True
-            )
+            display = sys.modules["IPython"].display.display
+            self.display = self.display or display({}, raw=True, display_id=True)
             self.display.update({"text/plain": text} if text else {}, raw=True)
         elif sys.stderr is not None and sys.stderr.isatty():
             print(f"\r{text:{len(self.text)}}", end="" if text else "\r", file=sys.stderr, flush=True)
@@ -60,7 +60,3 @@ class _Line:
             _logged.add(text)
             print(text, file=sys.stderr, flush=True)
         self.text = text
-
-    def erase(self) -> None:
-        if self.text:
-            self.show("")

@@ -124,6 +124,21 @@ def test_a_slow_policy_defined_on_the_spot_moves_to_other_processes(monkeypatch)
     assert not at_home.adaptive.any()
 
 
+def test_a_slow_policy_that_cannot_be_pickled_stays_here_and_is_not_replayed(monkeypatch):
+    class Locked:
+        def __init__(self):
+            self.lock, self.starts = threading.Lock(), 0
+
+        def start(self, briefing):
+            self.starts += 1
+            return Constant(-1)
+
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    monkeypatch.setattr(workers, "_WORTH_PROCESSES", 0)
+    policy = Locked()
+    assert len(cec.monte_carlo(cec.plants.scalar(), policy, 20, 6).excess) == policy.starts == 6
+
+
 @pytest.mark.parametrize("cores", [1, 2])
 def test_an_interrupt_ends_endless_work_and_its_threads(cores, monkeypatch, request):
     monkeypatch.setattr(workers, "cores", lambda: cores)
