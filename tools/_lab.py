@@ -6,12 +6,12 @@ import sysconfig
 import tempfile
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Locator, Page
+from playwright.sync_api import Browser, Locator, Page
 
 from tools._browser import chromium
 from tools._pairs import ROOT
@@ -116,10 +116,11 @@ class Lab:
 
 
 @contextmanager
-def running() -> Iterator[Lab]:
-    """Run `cec-course` for a new user, and follow its address."""
+def running(browser: Browser | None = None) -> Iterator[Lab]:
+    """Run `cec-course` for a new user, and follow its address in `browser`, or else in a new one."""
     _require_installed()
-    with chromium() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    opened = nullcontext(browser) if browser else chromium()
+    with opened as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         home = Path(scratch)
         # The first flag lets us ask JupyterLab what it shows. The second keeps it off the network.
         flags = ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]

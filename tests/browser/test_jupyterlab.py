@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tools import _browser, _lab, _slides
+from tools import _lab, _slides
 from tools._lab import PANEL
 from tools._pairs import Pair, notebooks
 
@@ -31,12 +31,9 @@ SCROLLBARS = """cell => [...cell.querySelectorAll('.jp-OutputArea, .jp-OutputAre
 
 
 @pytest.fixture(scope="module")
-def lab():
-    try:
-        with _lab.running() as lab:
-            yield lab
-    except _browser.NoBrowser as reason:
-        pytest.skip(str(reason))
+def lab(browser):
+    with _lab.running(browser) as lab:
+        yield lab
 
 
 def picture(cell):
