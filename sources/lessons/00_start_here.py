@@ -83,7 +83,7 @@ for name, K in [
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Doing nothing fails, and playing safe wastes
 #
-# The best rule, $u_t = K_\star x_t$, needs $A$ and $B$. We are given only a safe gain, the stabilizer. It lets the state swing too wide, and pays for that at every step.
+# The matrix $K$ of a rule $u_t = K x_t$ is its gain. The optimal gain needs $A$ and $B$. We are given only a safe one, the stabilizer. It lets the state swing too wide, and pays for that at every step.
 
 
 # %% tags=["hide-input"]
@@ -140,7 +140,7 @@ print(f"commit time {run.commit_time}")
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Your turn: predict, then move
 #
-# A small $\gamma$ makes CEC slow to trust what it has learnt. The **excess** is the extra cost that it pays. Is the most cautious choice also the cheapest?
+# CEC has one dial, $\gamma$. A small $\gamma$ makes it slow to trust what it has learnt. The **excess** is the extra cost that it pays. Is the most cautious choice also the cheapest?
 
 
 # %% tags=["hide-input"]
@@ -182,7 +182,7 @@ def watch_it_learn(fig, gamma, T, known):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# No. At $\gamma = 0.1$ about two thirds of the runs are still on the stabilizer at $T = 2{,}000$, and the mean excess grows in proportion to time. They do leave it in the end, as the paper's theorems require,
+# No. At $\gamma = 0.1$ more than half of the runs are still on the stabilizer at $T = 2{,}000$, and the mean excess grows in proportion to time. They do leave it in the end, as the paper's theorems require,
 # but on this plant the slow ones wait until about $t = 700{,}000$. Boldness has a price too: above $\gamma = 1$ a typical run hardly changes, and rare ones go badly wrong. Lesson 5 explains the wait, and lesson 8 the risk.
 #
 # </details>

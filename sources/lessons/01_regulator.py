@@ -118,7 +118,8 @@ assert np.isclose(measured, scalar_cost(-0.7), rtol=0.03)
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Predict, then move: the best gain
 #
-# The gain $k = -1.2$ makes $l = 0$: it cancels the state in one step. Is it the best gain?
+# The gain $k = -1.2$ makes $l = 0$: it cancels the state in one step. Yet it is not the best gain.
+# Make the input very dear. Does the best gain slide to the edge of stability, $k = -0.2$?
 
 
 # %% tags=["hide-input"]
@@ -158,17 +159,17 @@ def draw_valley(fig, k, r):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# No. This *deadbeat* gain makes the state as small as it can be, but $1/(1 - l^2)$ is flat at $l = 0$. Easing off a little saves input at first
-# order, and adds to the state only at second order. It becomes best only as $r \to 0$.
+# No, it stops well short. Near the edge the state wanders far, and then even a small gain spends a lot of input.
+# One of the exercises finds where it stops.
 #
 # </details>
 #
-# Make the input very dear. Does the best gain slide to the edge of stability, $k = -0.2$?
+# Why is $k = -1.2$ not the best gain? Is there an $r$ for which it is?
 #
 # <details><summary>Answer</summary>
 #
-# No, it stops well short. Near the edge the state wanders far, and then even a small gain spends a lot of input.
-# One of the exercises finds where it stops.
+# This *deadbeat* gain makes the state as small as it can be, but $1/(1 - l^2)$ is flat at $l = 0$. Easing off a little saves input at first
+# order, and adds to the state only at second order. It becomes best only as $r \to 0$.
 #
 # </details>
 
@@ -234,8 +235,8 @@ assert all(np.linalg.norm(L, 2) > 1 for L in loops.values())
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Stable does not mean shrinking
 #
-# A spring alone fails: the trolley swings through the origin, further each time. A brake cures that. But all three norms
-# exceed 1. A trolley that passes the origin at speed gets further away before it comes back.
+# A spring alone fails: the trolley swings through the origin, further each time. A brake cures that. But all three closed loops
+# have a norm above 1. A trolley that passes the origin at speed gets further away before it comes back.
 
 
 # %% tags=["hide-input"]
@@ -271,9 +272,11 @@ def draw_powers(fig):
 #
 # $$\sum_{s \ge 0} (M^s x)^\top N (M^s x) = x^\top X x, \qquad\text{where}\qquad X = \sum_{s \ge 0} (M^s)^\top N M^s.$$
 #
-# Splitting off the first term gives the **Lyapunov equation**. We call its solution $\mathcal{L}(M, N)$.
+# Splitting off the first term gives the **Lyapunov equation**,
 #
 # $$X = N + M^\top X M.$$
+#
+# We call its solution $\mathcal{L}(M, N)$.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # Here $N \succ 0$, which means that $N$ is symmetric and positive definite. The sum converges, since the powers of $M$ die out geometrically. Without its first term it is the same
@@ -462,12 +465,12 @@ def draw_landscape(fig, k1, k2, r):
     ratios = np.clip((state_part + r * input_part) / plant.optimal_cost, 1, 1e6)
     levels = [1, 1.02, 1.1, 1.5, 2, 5, 20, 1e7]
     shades = ["#fff7d6", "#f3e2a0", "#d6c47e", "#b0a77a", "#878a7c", "#5c6c7d", "#2f4b73"]
-    filled = left.contourf(springs, brakes, ratios, levels=levels, colors=shades)
+    left.contourf(springs, brakes, ratios, levels=levels, colors=shades)
     left.fill(
         [-4.2, 0.2, 0.2, -4.2, -4.2, -4, 0, 0, -4], [-2.2, -2.2, 0.2, 0.2, -2.2, -2, 0, -2, -2], color="0.92"
     )
-    left.text(-3.9, -0.25, "not stable", color="0.3")
-    fig.colorbar(filled, ticks=levels[:-1], format="%g", label="J(K) / least cost")
+    left.text(-4.1, 0.1, "Contours at 1.02, 1.1, 1.5, 2, 5\nand 20 times the least cost", va="top")
+    left.text(-3.9, -1.1, "not stable", color="0.3")
     colours = course.COLOURS
     for name, K, marker, size, colour, dashes in [
         ("best gain", plant.optimal.K, "*", 16, colours["purple"], "--"),
@@ -611,7 +614,7 @@ assert np.allclose([p[-1], k[-1], scalar_cost(k[-1])], [best.P.item(), best.K.it
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Predict, then move: how far to look
 #
-# The gain $k_n$ looks $n$ steps ahead. Is a gain that looks one step ahead always stable? Try a dear input, $r = 100$.
+# The gain $k_n$ looks $n$ steps ahead. Here even $k_1$ is stable. Is it always? Try a dear input, $r = 100$.
 
 
 # %% tags=["hide-input"]
@@ -619,10 +622,11 @@ assert np.allclose([p[-1], k[-1], scalar_cost(k[-1])], [best.P.item(), best.K.it
 @course.explorer(
     alt="Left: a staircase climbs between the Riccati curve and the diagonal, towards the point where they meet. "
     "Right: the closed loop falls as the gain looks further ahead, and enters the stable region.",
-    n=course.slider("n", [1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30], 4),
-    r=course.slider("r", [0.1, 1, 10, 100, 1000], 10),
+    n=course.slider("n", [1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30], 3),
+    r=course.slider("r", [1, 3, 10, 100, 1000], 3),
     a=course.slider("a", [0.8, 1.0, 1.2, 1.5, 2.0], 1.2),
     b=course.choice("b", {"1": 1.0, "0.3": 0.3, "0": 0.0}),
+    asked=[{"b": "0", "r": r, "a": a} for r in (3, 100) for a in (0.8, 1.2)],
 )
 def draw_staircase(fig, n, r, a, b):
     left, right = fig.subplots(1, 2)

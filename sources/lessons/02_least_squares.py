@@ -326,9 +326,9 @@ def draw_ellipse(fig, probing, k, T):
     reach = 1.1 * np.abs(y[0, :500]).max()
     left.set(xlim=(-1.5 * reach, 1.5 * reach), ylim=(-reach, reach), aspect="equal")
     left.set(xlabel="state x", ylabel="input u", title="Where the data are thin…")
-    right.plot(*estimates.T, ".", color=COLOURS["sky"], markersize=4, label="100 estimates")
+    right.plot(*estimates.T, ".", color=COLOURS["blue"], markersize=4, zorder=3, label="100 estimates")
     right.plot(*ellipse, color=COLOURS["orange"], label="one 95% ellipse")
-    right.plot(*TRUTH, "*", color="black", markersize=11, label="truth")
+    right.plot(*TRUTH, "*", color="black", markersize=11, zorder=4, label="truth")
     right.set(xlim=(-1.2, 3.6), ylim=(-0.6, 2.6), aspect="equal")
     right.set(xlabel="a", ylabel="b", title="…the estimate is loose")
     right.legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)
@@ -368,7 +368,7 @@ def draw_ellipse(fig, probing, k, T):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## The regressors are not fixed
 #
-# We pretended. In truth $\eta_s$ enters every later regressor, so the estimate is biased, and not Gaussian. The ellipse is
+# We pretended that they were fixed in advance. In truth $\eta_s$ enters every later regressor, so the estimate is biased, and not Gaussian. The ellipse is
 # only an approximation.
 
 # %% tags=["hide-input"]
@@ -515,7 +515,7 @@ def draw_tools(fig):
     left, right = fig.subplots(1, 2)
     left.plot(S[:20].T, color=COLOURS["sky"], linewidth=1)
     left.plot(2 * np.sqrt(G.mean(axis=0))[:, None] * [1, -1], "k--")[0].set_label("± 2 √(mean of G)")
-    left.set(xlabel="time t", ylabel="S", ylim=(-65, 65), title="A martingale spreads, with no drift")
+    left.set(xlabel="time t", ylabel="S", ylim=(-60, 80), title="A martingale spreads, with no drift")
     left.legend(loc="upper left")
     r = np.linspace(0, 6, 61)
     gaussian, bound = np.array([math.erfc(each / np.sqrt(2)) for each in r]), 2 * np.exp(-(r**2) / 2)
@@ -725,7 +725,7 @@ def draw_rates(fig, gamma, T, plant):
 #
 # </details>
 #
-# Go back to $\gamma = 1$. By what factor does each curve fall from $t = 100$ to $t = 10{,}000$?
+# Go back to $\gamma = 1$, and raise $T$. By what factor does each curve fall from $t = 100$ to $t = 10{,}000$?
 #
 # <details><summary>Answer</summary>
 #
@@ -829,7 +829,7 @@ def draw_delay(fig):
     left.plot(latest, delayed, label="data to t − 2 (the paper)")
     left.plot(latest, prompt, "--", label="data to t − 1")
     left.set(xlabel="latest noise η₉", ylabel="learnt gain K₁₀", title="The delayed gain ignores the noise")
-    left.legend(loc="best")
+    left.legend(loc="upper right" if prompt[0] > prompt[-1] else "upper left")
     course.band(right, np.arange(1, 201), price.T, color=COLOURS["red"], label="5,000 pairs of runs")
     right.set(xscale="log", xlabel="time t", ylabel="extra excess", title="The price is paid once")
     right.set_ylim(top=1.4 * right.get_ylim()[1])
@@ -855,7 +855,7 @@ def draw_delay(fig):
 # | $A$ | $(\ln t)/\sqrt t$ | $(\ln t)/t$ | $1/t$ |
 # | neither | $(\ln t)/t^{1/4}$ | $(\ln t)/\sqrt t$ | $(\ln t)/\sqrt t$ |
 #
-# Each proof joins a floor under $\lambda_{\min}(G_t)$ to the self-normalised bound.
+# From the commit time on, CEC always plays $K_t$. Each proof joins a floor under $\lambda_{\min}(G_t)$ to the self-normalised bound.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # In full, $\ln t$ stands for a multiple of $\ln t + \ln(1/\delta)$, and the 1 of $1/t$ for a multiple of $1 + \ln(1/\delta)$. The multiples depend on the plant, and the last column

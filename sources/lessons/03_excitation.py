@@ -342,6 +342,10 @@ assert smallest[2] > 0.8 * smallest[0]
     plant=course.plant_choice("Laplacian"),
     gamma=course.gamma_slider((0.1, 0.25, 1, 4)),
     T=course.horizon_slider(),
+    asked=[
+        {"known": "B known", "gamma": 0.1, "T": 20_000},
+        {"plant": "Boeing 747", "gamma": 0.1, "T": 20_000},
+    ],
 )
 def draw_split(fig, known, plant, gamma, T):
     times = log_times(T)
@@ -469,7 +473,7 @@ assert bounds[0] < points[0] < mean < points[1] < bounds[1]
 # | $A$ | $\Vert K_s^\top v\Vert^2$ | $t$, if $K_\star$ has independent rows |
 # | neither | $\Vert v_x + \tilde K_s^\top v_u\Vert^2 + \sigma_s^2 \Vert v_u\Vert^2$ | $\sqrt t$ |
 #
-# Here $v_x$ and $v_u$ are the state and input parts of $v$.
+# Here $v_x$ and $v_u$ are the state and input parts of $v$, and $\sigma_s^2$ is the probing's variance.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # **$B$ known.** Here $e_s = \eta_{s-1}$. For a fixed $v$, Hanson-Wright gives $v^\top N v = t$ to within order $\sqrt t$, and a covering argument extends that to all directions.
@@ -674,7 +678,7 @@ def draw_growth(fig):
             right.plot(times, middle[:, 0], **style)
     assert np.allclose(slopes[None], [0.5, 0.5, 0.5, 1, 1, 1], atol=0.1)
     assert np.allclose([slopes["B"][0], slopes["A"][0]], 1, atol=0.1) and last < 500
-    left.plot(times, times**0.25, "k--", label="threshold t^(1/4)")
+    left.plot(times, times**0.25, "k--", label="threshold t¹ᐟ⁴")
     right.plot(times, times**0.5, "k--", label="threshold √t, for A known")
     left.set(ylabel="eigenvalue of G", title="Three grow as t, and three as √t")
     right.set(title="One matrix known: the smallest grows as t")
@@ -839,7 +843,7 @@ def draw_probing(fig, scale, plant, T):
         held.append([np.mean(run.held_back == "excitation"), run.adaptive.mean()])
     left, right = fig.subplots(1, 2)
     course.band(left, times, values, "median", color=COLOURS["red"], label="CEC")
-    left.plot(times, times**0.25, "k--", label="threshold t^(1/4)")
+    left.plot(times, times**0.25, "k--", label="threshold t¹ᐟ⁴")
     left.set(xscale="log", yscale="log", xlabel="time t", ylabel="smallest eigenvalue of G")
     left.set(ylim=(0.01, 3000), title="What the probing buys")
     course.band(right, even, excess, "median", color=COLOURS["red"])
@@ -928,12 +932,11 @@ def draw_trade(fig):
 # | $A$ | $\sqrt t$ | $\sqrt{t/2}$ | $\mu_\star^2\, t/10$ | $t$ |
 # | neither | $t^{1/4}$ | $(t/2)^{1/4}$ | $C \sigma^2 \sqrt{d_x t} / C_K^2$ | $\sqrt t$ |
 #
+# Here $\mu_\star^2 = \min(\lambda_{\min}(K_\star K_\star^\top), 1)$ and $C_K = \max(\|K_\circ\|, \|K_\star\|, 1)$, and $C$ is a universal constant.
 # The two bounds that need $K_t$ near $K_\star$ have the gap that we found.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# Each holds with probability at least $1 - \delta$, once $t$ is past a time that depends on the plant and on $\ln(1/\delta)$.
-# Here $\mu_\star^2 = \min(\lambda_{\min}(K_\star K_\star^\top), 1)$ and $C_K = \max(\|K_\circ\|, \|K_\star\|, 1)$, and $C$ is
-# a universal constant.
+# Each entry holds with probability at least $1 - \delta$, once $t$ is past a time that depends on the plant and on $\ln(1/\delta)$.
 #
 # The paper names two conditions for its recipe. **(C1)** is that the fresh part grows. **(C2)** is that $Z$ grows no faster
 # than a power of $t$, so that its logarithm is small. We have taken (C2) on trust: it is the job of the switch, in lesson 5.

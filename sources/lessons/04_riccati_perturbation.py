@@ -250,12 +250,13 @@ def draw_bowl(fig):
     assert np.isclose(true[4000], plant.cost(gains[4000]) - plant.optimal_cost)
     Sigma = cec.solve_lyapunov((plant.A + plant.B @ K).T, np.eye(2))
     bowl, levels = H * np.einsum("ni,ij,nj->n", gaps, Sigma, gaps), [0.1, 0.6, 2.5]
-    right.clabel(right.contour(k1, k2, true.reshape(k1.shape), levels, colors="black"), fmt="%g")
+    right.contour(k1, k2, true.reshape(k1.shape), levels, colors="black")
     right.contour(k1, k2, bowl.reshape(k1.shape), levels, colors=COLOURS["orange"], linestyles="--")
     right.plot(*K[0], "k*")
     right.set(
         xlabel="gain on position", ylabel="gain on velocity", title="Double integrator: the fit is local"
     )
+    return f"The contours are at extra costs of {levels[0]}, {levels[1]} and {levels[2]}. The star is the optimal gain."
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
@@ -520,6 +521,9 @@ report
 
 # %% tags=["hide-input"]
 # Figure: two of the bounds against the error
+BOUNDED = ["‖P′‖", "‖B(K′ − K*)‖", "‖K′ − K*‖", "‖P(K′) − P*‖", "‖P(K′)‖"]  # a report's five, when R = I
+
+
 @course.figure(
     alt="On logarithmic axes the bounds on the gain's error and on the extra cost are parallel to the true "
     "values and far above them. The true values keep their slopes long after the radius."
@@ -533,7 +537,7 @@ def draw_parallels(fig):
         ax.axvspan(errors[0], reports[0].radius, color=COLOURS["sky"], alpha=0.2, label="inside the radius")
         ax.loglog(errors, bound[:, row], "--", color=COLOURS["orange"], label="the paper's bound")
         ax.loglog(errors, actual[:, row], "ko-", label="true")
-        ax.set(xlabel="model error ε", ylabel=reports[0].names[row], title=title)
+        ax.set(xlabel="model error ε", ylabel=BOUNDED[row], title=title)
     ax.legend(loc="lower right")
     slopes = np.log(actual[10, 2:4] / actual[0, 2:4]) / np.log(errors[10] / errors[0])
     assert np.allclose(slopes, [1, 2], atol=0.02)
@@ -577,8 +581,8 @@ def draw_bounds(fig, plant, error):
         ratio = f"bound ÷ worst = {rounded:,.12g}" if np.isfinite(value) else "worst is infinite"
         ax.text(1.02, row, ratio, va="center", transform=ax.get_yaxis_transform())
     where = "Outside the radius nothing is promised" if report.unmet else "Inside the radius all five hold"
-    ax.set(xscale="log", xlabel="value", ylabel="quantity", ylim=(4.5, -0.5), title=where)
-    ax.set_yticks(rows, report.names)
+    ax.set(xscale="log", xlabel="value", ylim=(4.5, -0.5), title=where)
+    ax.set_yticks(rows, BOUNDED)
     fig.legend(loc="outside lower center", ncols=2)
     unstable = np.isinf(values[:, 3]).sum()
     return f"The radius is {report.radius:.2g}. Models that fail to stabilise the plant: {unstable} of 20."
@@ -596,7 +600,7 @@ def draw_bounds(fig, plant, error):
 # <details><summary>Answer</summary>
 #
 # Nothing happens at the radius. The bounds $1.09\,\|P_\star\|$ and $1.05\,\|P_\star\|$ give way much later. Stability lasts longer still: on the Laplacian plant, few if any of
-# these random models fail, even at the slider's end. On the scalar plant some do. The proposition gives a sufficient condition, and is silent outside it.
+# these random models fail, even at the slider's end. On the scalar plant many do. The proposition gives a sufficient condition, and is silent outside it.
 #
 # </details>
 #
@@ -659,22 +663,26 @@ def draw_map(fig, a, b):
     gains = design(model_a, model_b)
     loop, p = a + b * gains, cec.solve_lqr(a, b).P.item()
     ax, bold, timid = fig.subplots(), COLOURS["purple"], "#f0d5e5"
-    ax.contourf(model_a, model_b, loop, [-1e9, -1, 1, 1e9], colors=[bold, "#00204d", timid])
+    shades = {
+        "under 1% of J*": "#e1cc55",
+        "1% to 10%": "#958f78",
+        "10% to 100%": "#5d616e",
+        "more": "#1a386f",
+    }
+    ax.contourf(model_a, model_b, loop, [-1e9, -1, 1, 1e9], colors=[bold, shades["more"], timid])
     share = np.clip(100 * extra_cost(gains, a, b) / p, 0.1, 1e3)
     shown = np.ma.masked_where(abs(loop) >= 1, np.log10(share))
-    bar = fig.colorbar(ax.contourf(model_a, model_b, shown, [-1, 0, 1, 2, 3], cmap="cividis_r"))
-    bar.set_ticks([0, 1, 2], labels=["1%", "10%", "100%"])
-    bar.set_label("extra cost, as a share of J*")
+    ax.contourf(model_a, model_b, shown, [-1, 0, 1, 2, 3], colors=list(shades.values()))
     safe, radius = safe_radius(a, b), 1 / (54 * p**5)
     assert safe > 10 * radius
     ax.plot(a + safe * np.array([-1, 1, 1, -1, -1]), b + safe * np.array([-1, -1, 1, 1, -1]), "w")
-    ax.plot(a, b, "k*", label="true plant")
-    ax.fill([], [], color=timid, label="unstable: too timid")
-    ax.fill([], [], color=bold, label="unstable: too bold")
+    ax.plot(a, b, "k*", markersize=10, label="none: the true plant")
+    for label, colour in (shades | {"unstable: too timid": timid, "unstable: too bold": bold}).items():
+        ax.fill([], [], color=colour, label=label)
     ax.set(xlabel="model a′", ylabel="model b′", title="Only some models give a stabilising gain")
     ax.set(xlim=(-0.5, 4.5), ylim=(-0.6, 2.6), aspect="equal")
     ax.grid(False)
-    fig.legend(loc="outside right upper")
+    ax.legend(loc="center left", bbox_to_anchor=(1.02, 0.5), title="Extra cost", alignment="left")
     return (
         f"p* = {p:.3g}. Every model within ε = {safe:.2g} is safe. The proposition's radius is {radius:.2g}."
     )
@@ -805,7 +813,7 @@ def draw_learning(fig, T, known):
     left.axhline(SAFE, color="black", ls=":")
     left.axhline(RADIUS, color=COLOURS["orange"], ls="--")
     left.text(T, 1.2 * SAFE, "safe in truth", ha="right")
-    left.text(T, 1.2 * RADIUS, "the proposition's radius", ha="right")
+    left.text(5, 1.2 * RADIUS, "the proposition's radius")
     left.set(xscale="log", yscale="log", ylim=(3e-4, 3), xlabel="time t", ylabel="model error ε")
     left.set(title="Safe long before it is certified")
     course.band(right, times, extras, "median", color=colour, label="ε, and J(Kₜ) − J*")

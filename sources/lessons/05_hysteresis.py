@@ -797,9 +797,7 @@ def draw_waiting(fig, gamma, T, plant):
     right.set(xlim=(1, T), ylim=(0.3, None), xlabel="time t", ylabel="excess", title="What each run pays")
     right.legend(loc="lower right")
     committed = np.isfinite(study.commit_time).sum()
-    return (
-        f"B known. {committed} of {runs} runs are on the learnt gain at T. Heuristic wait: {predicted:.3g}."
-    )
+    return f"B known. {committed} of {runs} runs are on the learnt gain at T. Heuristic wait: {float(f'{predicted:.3g}'):,.12g}."
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}

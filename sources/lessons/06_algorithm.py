@@ -26,6 +26,7 @@ from dataclasses import replace
 
 import numpy as np
 from IPython.display import Markdown
+from matplotlib.colors import LinearSegmentedColormap
 
 import cec_lib as cec
 from cec_lib import course
@@ -342,6 +343,7 @@ def explain(run, t):
     plant=course.plant_choice(),
     asked=[
         {"t": 60, "gamma": 3, "plant": "Boeing 747"},
+        {"t": 60, "plant": "Boeing 747"},
         *({"t": 1, "known": "B known", "number": n} for n in (2, 3, 4)),
     ],
 )
@@ -372,7 +374,7 @@ def draw_step(fig, t, gamma, number, known, plant):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# On the scalar plant, at $t = 3$. The Gram matrix is $2 \times 2$, and $y_0 = 0$, so it is singular until it holds $y_1$ and $y_2$. In general the earliest is $d_x + d_u + 1$. Most runs take longer.
+# On the scalar plant, at $t = 3$. The Gram matrix is $2 \times 2$, and $y_0 = 0$, so it is singular until it holds $y_1$ and $y_2$. In general the earliest is $d_x + d_u + 1$. Most runs take longer, as the four here do.
 #
 # </details>
 #
@@ -384,11 +386,11 @@ def draw_step(fig, t, gamma, number, known, plant):
 #
 # </details>
 #
-# Take the Boeing 747 at $t = 60$. Which test is the obstacle, and which way must γ move?
+# Go back to run 1 with neither matrix known, and take the Boeing 747 at $t = 60$. Which test is the obstacle, and which way must γ move?
 #
 # <details><summary>Answer</summary>
 #
-# The switch. This plant's state is large even under the stabilizer, so the energy is far above $f$. At γ = 3, $f$ has overtaken it.
+# The switch. This plant's state is large even under the stabilizer, so the energy is still above $f$. At γ = 3, $f$ has overtaken it, and CEC plays a gain that does not yet stabilise the plant.
 #
 # </details>
 
@@ -624,11 +626,12 @@ for known in SCENARIOS:
     "The tail is many times worse with no tests, and with no gain cap when B is known."
 )
 def draw_table(fig):
+    shades = LinearSegmentedColormap.from_list("", ["#2d004b", "#998ec3", "white", "#f1a340", "#7f3b08"], 25)
     for column, (ax, title) in enumerate(
         zip(fig.subplots(1, 2, sharey=True), ["Median run", "Worst 5% of runs"], strict=True)
     ):
         table = np.array([[ratios[known][name][column] for known in SCENARIOS] for name in ABLATIONS])
-        ax.imshow(np.log10(table), cmap="PuOr_r", vmin=-1.5, vmax=1.5, aspect="auto")
+        ax.imshow(np.log10(table), cmap=shades, vmin=-1.5, vmax=1.5, aspect="auto")
         for (row, place), ratio in np.ndenumerate(table):
             text = f"{ratio:.1f}" if ratio < 10 else f"{ratio:,.0f}"
             ax.text(
@@ -753,7 +756,10 @@ def draw_repaid(fig):
     updates=course.choice("Updates", {"every step": "every", "doubling": "doubling"}),
     gamma=course.gamma_slider([0.5, 1, 2, 4]),
     T=course.horizon_slider((100, 500, 2_000, 10_000), 500),
-    asked=[{"options": "no gain cap", "known": "B known", "plant": "scalar"}],
+    asked=[
+        {"options": "no gain cap", "known": "B known", "plant": "scalar", "updates": updates}
+        for updates in ("every step", "doubling")
+    ],
 )
 def draw_ablation(fig, options, known, plant, updates, gamma, T):
     runs, policy = int(np.clip(20_000 // T, 10, 40)), cec.CEC(known, gamma, updates=updates)

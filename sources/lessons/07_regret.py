@@ -277,7 +277,7 @@ def draw_terms(fig, known, plant, gamma, T):
     fig.legend(loc="outside right center")
     assert np.allclose(four + terms.fluctuation, run.regret, atol=1e-6 * abs(run.regret).max())
     names = (*parts, "boundary", "fluctuation")
-    return "At T: " + ", ".join(f"{name} {getattr(terms, name)[-1]:,.0f}" for name in names) + "."
+    return "At T: " + ", ".join(f"{name} {getattr(terms, name)[-1]:z,.0f}" for name in names) + "."
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
@@ -591,6 +591,7 @@ assert abs(measured - regret_rate(laplacian, cec.CEC()) - left_out) < 5 * error
     plant=course.plant_choice("Laplacian"),
     gamma=course.gamma_slider([0.1, 0.25, 1, 2, 4]),
     T=course.horizon_slider(value=2000),
+    asked=[{"gamma": 4, "plant": "Boeing 747"}, {"T": 20_000, "plant": "Boeing 747"}],
 )
 def draw_slope(fig, known, plant, gamma, T):
     policy, runs, start = cec.CEC(known, gamma), int(np.clip(200_000 // T, 10, 30)), T // 10
@@ -626,7 +627,7 @@ def draw_slope(fig, known, plant, gamma, T):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Is the best probing really the best?
 #
-# On the right of the valley the formula is accurate. On the left it fails in two ways.
+# On the right of the valley the formula is accurate. On the left it fails in two ways: it is first too high, and then far too low.
 
 # %% tags=["hide-input"]
 # Figure: the constant against the size of the probing

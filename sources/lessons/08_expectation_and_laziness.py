@@ -483,7 +483,7 @@ def draw_nice(fig, known, plant, gamma, T):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The cut, on real runs
 #
-# Long starts should be rare, and the heavy tail should come from the start. We cut 400 runs where (i), (ii) and (iv) begin to hold.
+# Long starts should be rare, and the heavy tail should come from the start. We cut 400 runs at the time $\tau$ from which (i), (ii) and (iv) hold.
 
 # %% tags=["hide-input"]
 # Figure: the excess before and after τ
@@ -838,7 +838,10 @@ assert window_means[0] < window_means[1] and abs(window_means[1] - predicted[-1]
     known=course.scenario_choice("B"),
     gamma=course.gamma_slider([0.25, 0.5, 1, 2, 4]),
     T=course.horizon_slider(),
-    asked=[{"updates": "r = 4", "known": "A known", "gamma": gamma} for gamma in (2, 4)],
+    asked=[
+        {"updates": "squaring", "T": 20_000},
+        *({"updates": "r = 4", "known": "A known", "gamma": gamma} for gamma in (1, 2, 4)),
+    ],
 )
 def draw_schedule(fig, updates, known, gamma, T):
     runs, times = int(np.clip(150_000 // T, 10, 20)), np.geomspace(1, T, 150).round()

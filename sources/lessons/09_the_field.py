@@ -542,6 +542,7 @@ def heat(plant, policy, T):
     plant=course.plant_choice("Laplacian"),
     gamma=course.gamma_slider((0.25, 1, 4)),
     T=course.horizon_slider((200, 1000, 5000, 20_000)),
+    asked=[{"name": "Cassel, B known", "gamma": 4}, {"name": "optimism", "plant": "Boeing 747"}],
 )
 def draw_race(fig, name, plant, gamma, T):
     rival, ax, finish = rivals[name](T) if callable(rivals[name]) else rivals[name], fig.subplots(), []

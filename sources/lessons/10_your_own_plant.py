@@ -69,7 +69,7 @@ assert np.allclose(step(np.array([1.0, -2.0]), -3, mass=3), exact.y[:, -1], atol
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## From the equation to A and B
 #
-# Near upright $\sin\theta \approx \theta$: this is **linearisation**. Holding the input through each step is called **zero-order hold**. With $\Omega = \sqrt{g / l}$, the two give
+# Near upright $\sin\theta \approx \theta$: this is **linearisation**. Holding the input through each step, of length $\Delta$, is called **zero-order hold**. With $\Omega = \sqrt{g / l}$, the two give
 #
 # $$A = \begin{bmatrix} \cosh \Omega\Delta & \sinh(\Omega\Delta) / \Omega \\ \Omega \sinh \Omega\Delta & \cosh \Omega\Delta \end{bmatrix}, \qquad B = \frac{1}{m g l} \begin{bmatrix} \cosh \Omega\Delta - 1 \\ \Omega \sinh \Omega\Delta \end{bmatrix}.$$
 #
@@ -95,7 +95,7 @@ assert np.allclose(step(tiny, 1e-3, mass=3), np.hstack(matrices(3)) @ [*tiny, 1e
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Costs, noise and a stabilizer
 #
-# Divide each quantity by a size that you would just tolerate, and add the squares. We take 2°, 20°/s and 1 N·m. Draughts give a Gaussian kick at each step, of 0.2° and 2°/s. We guess that the bob weighs 1 kg, and take that model's optimal gain. In truth it weighs 3 kg.
+# Divide each quantity by a size that you would just tolerate, and add the squares. We take 2°, 20°/s and 1 N·m. Draughts give a Gaussian kick at each step, of 0.2° and 2°/s: its covariance is $W$. We guess that the bob weighs 1 kg, and take that model's optimal gain. In truth it weighs 3 kg.
 
 # %%
 Q, R = np.diag(1 / np.radians([2, 20]) ** 2), 1.0
@@ -274,7 +274,7 @@ assert list(report.warnings) == [None] and report.waits[None]["excitation"] > 10
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## What scaling the state does
 #
-# Algorithm 1 compares $\|x\|^2$, $\|K\|^2$ and $\lambda_{\min}$ with bare powers of $t$. So the library runs it on
+# Algorithm 1 compares $\|x\|^2$, $\|K\|^2$ and $\lambda_{\min}$ with bare powers of $t$. So, for noise of covariance $W$, the library runs it on
 #
 # $$z = W^{-1/2} x, \qquad v = u / w, \qquad w^2 = \operatorname{tr} W / d_x.$$
 #
@@ -317,7 +317,7 @@ def in_units(plant, s):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## A valley
 #
-# On the left, with neither matrix known, CEC is still on the stabilizer when the minute ends. On the right, probing dominates. The floor is wide, so the rule need only be right to a factor of two. It is our rule, and no theorem.
+# At a small $s$, with neither matrix known, CEC is still on the stabilizer when the minute ends. At a large $s$, probing dominates. The floor is wide, so the rule need only be right to a factor of two. It is our rule, and no theorem.
 
 
 # %% tags=["hide-input"]
@@ -371,7 +371,10 @@ def draw_scales(fig):
     gamma=course.gamma_slider(),
     T=course.horizon_slider((200, 600, 1_200, 5_000, 20_000, 50_000), 1_200),
     known=course.choice("Scenario", {SCENARIOS[known]["label"]: known for known in (None, "A")}, "A"),
-    asked=[{"s": 57.3, "T": 20_000, "known": SCENARIOS[None]["label"]}],
+    asked=[
+        {"gamma": 4, "known": "A and B unknown"},
+        *({"s": 57.3, "T": 20_000, "gamma": gamma, "known": "A and B unknown"} for gamma in (1, 4)),
+    ],
 )
 def draw_units(fig, s, gamma, T, known):
     runs = min(40, 500_000 // T)
@@ -382,7 +385,7 @@ def draw_units(fig, s, gamma, T, known):
     left.set(
         xscale="log", yscale="log", xlabel="step t", ylabel="excess", title=f"The linear twin, {runs} runs"
     )
-    left.legend(loc="lower right")
+    fig.legend(loc="outside lower center", ncols=3)
     right.plot(study.times, study.adaptive.mean(axis=0), color=SCENARIOS[known]["color"])
     right.set(
         xscale="log",
@@ -607,6 +610,11 @@ field = {"CEC": cec.CEC(), "optimism": cec.baselines.Optimism(), "tuned": cec.CE
 field["tuned, with a prior"] = cec.CEC.tuned(prior=rough)
 studies = {name: cec.monte_carlo(cart, each, 3000, 12, SEED) for name, each in field.items()}
 
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Four learners on the cart-pole
+#
+# The prior's $B$ is 30% too large, and it still saves most of the tuned CEC's excess.
+
 
 # %% tags=["hide-input"]
 # Figure: study.plot()
@@ -621,7 +629,7 @@ def draw_studies(fig):
     ax.set(xscale="linear", title="On the cart-pole, the fit and the prior both help (12 runs)")
     ax.legend(title=ax.get_legend().get_title().get_text(), loc="center left", bbox_to_anchor=(1, 0.5))
     paper, optimist, tuned, informed = (np.median(study.excess[:, -1]) for study in studies.values())
-    assert informed < tuned < min(paper, optimist)
+    assert 2 * informed < tuned < min(paper, optimist)
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
@@ -704,7 +712,7 @@ assert learnt_total(2) < own_total(2) / 2
 #
 # Back to the nonlinear pendulum, with neither matrix known. The paper's CEC gets the scale from our rule. The tuned CEC gets plain radians. This is one run of each, under the same kicks.
 
-# %%
+# %% slideshow={"slide_type": "skip"}
 learners = {"CEC, rescaled": Learner(policy, balanced), "tuned": Learner(cec.CEC.tuned())}
 learnt = {name: balance(learner, T) for name, learner in learners.items()}
 
@@ -794,6 +802,7 @@ cast = [
 ]
 font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 17)
 palette = film_frame(T, cast, font).quantize(8, Image.Quantize.FASTOCTREE)
+palette.putpalette([255 if level > 250 else level for level in palette.getpalette()])  # keep the ground white
 frames = [
     film_frame(t, cast, font).quantize(palette=palette, dither=Image.Dither.NONE)
     for t in range(T - 200, T + 1, 2)
@@ -826,7 +835,7 @@ display.Image(
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Both limits, measured
 #
-# On the left the optimal gain runs on the pendulum and on its twin, under the same kicks, made ever rougher.
+# On the left the optimal gain runs on the pendulum and on its linear twin, under the same kicks, made ever rougher.
 #
 # On the right we release the pendulum from many states, with no noise, under the stabilizer and a motor limited to 5 N·m.
 
@@ -900,7 +909,10 @@ def seems(learner):
     limit=course.choice("Motor", {"2 N·m": 2, "3 N·m": 3, "5 N·m": 5, "no limit": np.inf}, 3),
     tell=course.choice("Clipping", {"told": True, "not told": False}),
     gamma=course.slider("γ", [1, 3], 1),
-    asked=[{"mass": 6, "roughness": 1, "limit": "no limit", "gamma": each} for each in (1, 3)],
+    asked=[
+        {"tell": "not told", "roughness": 5},
+        *({"mass": 6, "roughness": 1, "limit": "no limit", "gamma": each} for each in (1, 3)),
+    ],
 )
 def draw_pendulum(fig, mass, roughness, limit, tell, gamma):
     learner = Learner(cec.CEC("A", gamma, updates=1.1), balanced, roughness**2 * W, tell)
@@ -916,7 +928,7 @@ def draw_pendulum(fig, mass, roughness, limit, tell, gamma):
         right.plot(seconds, np.cumsum(paid), color=colour, label=name)
         fell = abs(states[-1, 0]) > np.pi / 2
         verdicts.append(
-            f"{name}: fell after {seconds[-1]:.1f} s." if fell else f"{name}: {paid.mean():.3g} a step."
+            f"{name}: fell after {seconds[-1]:.1f} s." if fell else f"{name}: {paid.mean():,.2f} a step."
         )
     left.set(xlabel="time (s)", ylabel="angle (degrees)", title="One run of each, under the same kicks")
     right.set(xlabel="time (s)", ylabel="cost so far", title="What each has paid")
@@ -929,7 +941,7 @@ def draw_pendulum(fig, mass, roughness, limit, tell, gamma):
 #
 # <details><summary>Answer</summary>
 #
-# Heavier. CEC takes it that its torque was applied in full, and the pendulum responds less than it should. Raise the roughness to 5 to see it plainly. `act(x, applied=u)` removes this cause of error, but not the cliff: no safeguard knows of the strip, and at some roughness every controller falls.
+# Heavier. CEC takes it that its torque was applied in full, and the pendulum responds less than it should. To see it plainly, raise the roughness to 5, and compare *told* with *not told*: the pendulum falls either way, but only one weight is absurd. `act(x, applied=u)` removes this cause of error, but not the cliff: no safeguard knows of the strip, and at some roughness every controller falls.
 #
 # </details>
 #
@@ -945,7 +957,7 @@ def draw_pendulum(fig, mass, roughness, limit, tell, gamma):
 #
 # <details><summary>Answer</summary>
 #
-# Its guarantee is. It must now find a good gain before the switch turns off. If it is too late, the stabilizer lets the bob sag far over, and that energy keeps the switch off. At γ = 1 this often happens. At γ = 3 it seldom does.
+# Its guarantee is. It must now find a good gain before the switch turns off. If it is too late, the stabilizer lets the bob sag far over, and that energy keeps the switch off. At γ = 1 this often happens. At γ = 3 it seldom does. The run drawn here is in time at both.
 #
 # </details>
 #

@@ -207,7 +207,7 @@ def draw_gain(fig):
     for ax in (left, right):
         ax.axvspan(a - EPSILON, a + EPSILON, color=COLOURS["sky"], alpha=0.2, label="within ε")
         ax.set(xlabel="estimate α")
-        ax.legend(loc="upper center", frameon=False)
+        ax.legend(loc="upper center")
 
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -394,7 +394,7 @@ def draw_envelope(fig, gamma, T):
     )
     right.legend(loc="upper left")
     frozen = envelope(float(n), N[-1], gamma)
-    return f"The dearest start of 100 runs: n = {n}, largest state {size.max():.3g}, frozen envelope {frozen:.3g}."
+    return f"The dearest start of 100 runs: n = {n}, largest state {size.max():.3g}, frozen envelope {float(f'{frozen:.3g}'):,.12g}."
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
