@@ -10,9 +10,11 @@ import io
 import mimetypes
 import re
 import shutil
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
+from typing import Any
 from urllib.parse import unquote
 
 from markdown_it import MarkdownIt
@@ -87,7 +89,8 @@ def _section(slide: _slides.Slide, path: Path) -> str:
 
     def image(found: re.Match[str]) -> str:
         file = path.parent / unquote(found[1])
-        return _picture(file.read_bytes(), mimetypes.guess_type(file)[0] or "", html.unescape(found[2]))
+        about = {"alt": html.unescape(found[2])}
+        return _picture(file.read_bytes(), mimetypes.guess_type(file)[0] or "", about)
 
     section = _LOCAL_LINK.sub(link, section)
     return re.sub(f"(?:<p>)?{_LOCAL_IMAGE.pattern}(?:</p>)?", image, section)
@@ -104,8 +107,8 @@ def _output(output: NotebookNode) -> str:
     data = output.get("data", {})
     for kind in ("image/png", "image/gif", "image/jpeg"):
         if kind in data:
-            alt = output.metadata.get(kind, {}).get("alt") or output.metadata.get("alt", "")
-            return _picture(base64.b64decode(data[kind]), kind, alt)
+            about = output.metadata | output.metadata.get(kind, {})
+            return _picture(base64.b64decode(data[kind]), kind, about)
     if "text/html" in data:
         return f'<div class="output">{data["text/html"]}</div>'
     for kind in ("text/markdown", "text/latex"):
@@ -115,12 +118,17 @@ def _output(output: NotebookNode) -> str:
     return f'<pre class="printed">{html.escape(text)}</pre>' if text else ""
 
 
-def _picture(content: bytes, kind: str, alt: str) -> str:
-    width, height = Image.open(io.BytesIO(content)).size
+def picture_style(size: Sequence[int], about: Mapping[str, Any]) -> str:
+    """A picture's size and that of its smallest text, in its own pixels. Unmeasured text counts as 20."""
+    return f"--width: {size[0]}; --height: {size[1]}; --text: {about.get('smallest_text', 20)}"
+
+
+def _picture(content: bytes, kind: str, about: Mapping[str, Any]) -> str:
+    style = picture_style(Image.open(io.BytesIO(content)).size, about)
     source = f"data:{kind};base64,{base64.b64encode(content).decode('ascii')}"
     return (
-        f'<div class="cec-picture" style="--width: {width}; --height: {height}">'
-        f'<img alt="{html.escape(alt)}" src="{source}"></div>'
+        f'<div class="cec-picture" style="{style}">'
+        f'<img alt="{html.escape(about.get("alt", ""))}" src="{source}"></div>'
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import nbformat
 
-from tools import _frames
+from tools import _deck, _frames
 
 
 def enliven(notebook: nbformat.NotebookNode, folder: Path, site: Path) -> list[bool]:
@@ -27,9 +27,7 @@ def enliven(notebook: nbformat.NotebookNode, folder: Path, site: Path) -> list[b
         for name in readouts:
             shutil.copy(frames.folder / f"{name}.webp", site / address)
         outputs = notebook.cells[frames.cell].outputs
-        markup = _markup(
-            description, readouts, f"../{address}", outputs[frames.output].metadata["image/png"]["alt"]
-        )
+        markup = _markup(description, readouts, f"../{address}", outputs[frames.output].metadata["image/png"])
         # The picture and its caption
         outputs[frames.output : frames.output + 2] = [
             nbformat.v4.new_output("display_data", {"text/html": markup})
@@ -37,16 +35,17 @@ def enliven(notebook: nbformat.NotebookNode, folder: Path, site: Path) -> list[b
     return live
 
 
-def _markup(description: dict[str, Any], readouts: dict[str, str], address: str, alt: str) -> str:
-    width, height = description["size"]
+def _markup(
+    description: dict[str, Any], readouts: dict[str, str], address: str, about: dict[str, Any]
+) -> str:
     controls = "".join(map(_control, description["controls"]))
     data = json.dumps({"folder": address, "readouts": readouts}, ensure_ascii=False).replace("<", r"\u003c")
     return (
         '<div class="cec-live tex2jax_ignore mathjax_ignore" data-prevent-swipe>'
         f'<script type="application/json">{data}</script>'
         f'<form class="cec-controls" autocomplete="off">{controls}</form>'
-        f'<div class="cec-picture" style="--width: {width}; --height: {height}">'
-        f'<img alt="{html.escape(alt)}">'
+        f'<div class="cec-picture" style="{_deck.picture_style(description["size"], about)}">'
+        f'<img alt="{html.escape(about["alt"])}">'
         '<div class="cec-missing" hidden><p role="status"></p><button>Back to the start</button></div></div>'
         '<p class="cec-readout" aria-live="polite"></p></div>'
     )

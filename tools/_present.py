@@ -26,9 +26,10 @@ _MEASURE = """() => {
         beside: Math.max(...[body, ...all('mjx-container[display], pre')]
             .map(part => part.scrollWidth - part.clientWidth)),
         text: Math.min(...texts.map(node => parseFloat(getComputedStyle(node).fontSize))),
-        short: Math.max(0, ...all('.cec-picture').map(picture => {
-            const [width, height] = ['--width', '--height'].map(key => +picture.style.getPropertyValue(key));
-            return height * Math.min(1, 1200 / width) - picture.clientHeight;
+        labels: withLongestReadout(sheet, () => all('.cec-picture').map(picture => {
+            const own = key => +picture.style.getPropertyValue(`--${key}`);
+            const scale = Math.min(picture.clientWidth / own('width'), picture.clientHeight / own('height'));
+            return {drawn: own('text'), scale};
         })),
         fills: Math.max(box.width / innerWidth, box.height / innerHeight) > 0.99
             && root.clientWidth === innerWidth && root.clientHeight === innerHeight,
@@ -65,8 +66,12 @@ def _faults(seen: dict[str, Any], number: int) -> Iterator[str]:
     for side, words in (("below", "at the bottom"), ("beside", "at the right")):
         if seen[side] > _SLACK:
             yield f"is cut off: {seen[side]:.0f} px {words}."
-    if seen["short"] > _SLACK:
-        yield f"lacks {seen['short']:.0f} px for its picture, whose labels fall under {SMALLEST} px."
+    for label in seen["labels"]:
+        if (size := label["drawn"] * label["scale"]) < 0.995 * SMALLEST:  # heights are whole pixels
+            yield (
+                f"has text of {size:.1f} px in its picture: "
+                f"it is drawn at {label['drawn']:g} px, and shown at {label['scale']:.0%}."
+            )
     if seen["text"] < SMALLEST:
         yield f"has text of {seen['text']:.0f} px."
     yield from (f'has a formula of which MathJax says "{error}".' for error in seen["errors"])

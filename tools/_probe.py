@@ -1,4 +1,4 @@
-"""Runs inside a notebook's kernel: makes deprecations fatal, moves the explorers' controls, measures cost."""
+"""Runs inside a notebook's kernel: makes deprecations fatal, moves the explorers' controls, and measures."""
 
 import base64
 import gc
@@ -9,18 +9,24 @@ import sys
 import time
 import timeit
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import psutil
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
-from cec_lib.course._explorer import Explorer
-from cec_lib.course._render import Frame, render
+from cec_lib.course import _explorer
+from cec_lib.course._explorer import Explorer, _picture
+from cec_lib.course._render import Draw, Frame, render
 
 _TITLES, _FAINT, _DOT = 40, 24, 150  # rows of pixels; levels out of 255; pixels
 _shown: list[tuple[Explorer, Frame]] = []
+_measured: set[Draw] = set()
+_smallest_text: dict[Frame, float] = {}
 
 
 def start() -> None:
@@ -35,6 +41,28 @@ def start() -> None:
         show(self)
 
     Explorer.show = record
+    _explorer.render, _explorer._picture = _render_and_measure, _measured_picture
+
+
+def _render_and_measure(draw: Draw, settings: Mapping[str, Any]) -> Frame:
+    """Note the size in pixels of the smallest text in a function's first frame, which is the one stored."""
+    if draw in _measured:
+        return render(draw, settings)
+    _measured.add(draw)
+    figures: list[Figure] = []
+    frame = render(lambda fig, /, **given: figures.append(fig) or draw(fig, **given), settings)
+    texts = [text for text in figures[0].findobj(Text) if text.get_visible() and text.get_text().strip()]
+    if texts:
+        _smallest_text[frame] = round(min(text.get_fontsize() for text in texts) * figures[0].dpi / 72, 1)
+    return frame
+
+
+def _measured_picture(frame: Frame, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The slides work out from this record how large the text is on the screen."""
+    data, metadata = _picture(frame, alt)
+    if frame in _smallest_text:
+        metadata["image/png"]["smallest_text"] = _smallest_text[frame]
+    return data, metadata
 
 
 def cost() -> dict[str, float]:

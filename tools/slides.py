@@ -1,8 +1,8 @@
 """Check lessons' slides from their sources: words, headings and test code. No notebook is run.
 
-With --out, also present each deck in Chromium at 1280 × 720, list what does not fit and any broken
-mathematics, and save contact sheets. Outputs come from the built notebook, and a picture that is not built
-yet is a grey box. An explorer has its controls if `tools.frames` has drawn it.
+With --out, also present each deck in Chromium, list what does not fit, text that is too small and any
+broken mathematics, and save contact sheets. Outputs come from the built notebook, and a picture that is not
+built yet is a grey box. An explorer has its controls if `tools.frames` has drawn it.
 """
 
 import argparse
@@ -46,13 +46,13 @@ def _blank(kind: str) -> list[nbformat.NotebookNode]:
     return [nbformat.v4.new_output("display_data", data) for data in shown]
 
 
-def look(pair: Pair, out: Path) -> list[str]:
+def look(pair: Pair, out: Path, height: int = 720) -> list[str]:
     """Present the lesson, write its contact sheets, and return the faults that the browser shows."""
     notebook, shots = with_outputs(pair), []
     with tempfile.TemporaryDirectory() as site, _browser.chromium() as browser:
         _deck.copy_assets(Path(site))
         _live.enliven(notebook, ROOT / _frames.STORE / str(pair), Path(site))
-        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page = browser.new_page(viewport={"width": height * 16 // 9, "height": height})
         page.set_default_timeout(120_000)
         _present.open_deck(page, _deck.write(notebook, pair.notebook, Path(site)))
         found = _present.present(page, _slides.split(notebook), shots)
@@ -65,6 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.slides", description=__doc__)
     parser.add_argument("names", nargs="*", help='such as "03" or a path; by default, every lesson')
     parser.add_argument("--out", type=Path, help="a folder for contact sheets of the slides")
+    parser.add_argument("--height", type=int, choices=(720, 1080), default=720, help="of the screen")
     options = parser.parse_args(arguments)
     failed = False
     try:
@@ -73,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise NotebookError("Only lessons have slides. Name one.")
         for pair in lessons:
             source = pair.read_source()
-            found = _slides.faults(source) + (look(pair, options.out) if options.out else [])
+            found = _slides.faults(source) + (look(pair, options.out, options.height) if options.out else [])
             print(f"{pair}: {len(_slides.split(source))} slides, {len(found)} to mend", *found, sep="\n  ")
             failed |= bool(found)
     except (NotebookError, _browser.NoBrowser) as error:

@@ -1,5 +1,6 @@
 """The site's decks and explorers, opened from disk with no network."""
 
+import base64
 import io
 import re
 import shutil
@@ -9,10 +10,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 from playwright.sync_api import expect
 
-from tools import _browser, _deck, _frames, _present, _slides, frames
+from tools import _deck, _frames, _live, _present, _slides, frames
 from tools._execute import execute
 from tools._pairs import ROOT, Pair, notebooks
 
@@ -22,15 +24,6 @@ FIRST = "00_start_here"
 
 def sample(name):
     return Pair(Path(__file__).with_name("samples") / f"{name}.txt", Path(name)).read_source()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    try:
-        with _browser.chromium() as browser:
-            yield browser
-    except _browser.NoBrowser as reason:
-        pytest.skip(str(reason))
 
 
 @pytest.fixture
@@ -103,6 +96,40 @@ def test_faults_in_a_deck_are_found(visit, decks):
         r"Slide 4 .*text of 13 px",
     ]
     for fault, pattern in zip(found, expected, strict=True):
+        assert re.match(pattern, fault)
+
+
+def picture_slide(width, smallest_text, **marks):
+    png = io.BytesIO()
+    Image.new("L", (width, 456)).save(png, "png")
+    about = {"image/png": {"alt": "Black.", "smallest_text": smallest_text}, **marks}
+    output = new_output(
+        "display_data", {"image/png": base64.b64encode(png.getvalue()).decode()}, metadata=about
+    )
+    return [
+        new_markdown_cell("## A picture", metadata={"slideshow": {"slide_type": "slide"}}),
+        new_code_cell(outputs=[output], metadata={"tags": ["hide-input"]}),
+    ]
+
+
+def test_small_text_in_a_picture_is_found_at_any_setting(visit, decks, tmp_path):
+    """A slide shows a picture 1,200 px wide at most. The last is squeezed only away from its start."""
+    slides = [(1200, 20), (1200, 19), (2400, 20), (600, 15)]
+    cells = [cell for slide in slides for cell in picture_slide(*slide)] + picture_slide(1200, 20, cec={})
+    notebook = new_notebook(cells=cells)
+    (store,) = _frames.explorers(notebook, tmp_path)
+    control = {"kind": "slider", "label": "n", "texts": ["0", "1"], "start": 0}
+    store.describe(controls=[control], asked=[], size=[1200, 456])
+    for stop, readout in enumerate(["One line.", "A line.\n" * 12]):
+        store.add((stop,), b"", readout)
+    assert _live.enliven(notebook, tmp_path, decks) == [True]
+    page = visit(_deck.write(notebook, Path("lessons/pictures"), decks))
+    expected = [
+        r"Slide 2 .*19.0 px in its picture",
+        r"Slide 3 .*10.0 px.*at 50%",
+        r"Slide 5 .*in its picture",
+    ]
+    for fault, pattern in zip(_present.present(page, _slides.split(notebook)), expected, strict=True):
         assert re.match(pattern, fault)
 
 

@@ -17,6 +17,15 @@ def test_lesson_keeps_the_rules(pair):
     assert _slides.faults(pair.read_source()) == []
 
 
+@pytest.mark.parametrize("pair", find(["lessons"]), ids=str)
+def test_the_text_of_every_figure_was_measured(pair):
+    outputs = [output for cell in pair.read_notebook().cells for output in cell.get("outputs", ())]
+    records = [output.metadata["image/png"] for output in outputs if "image/png" in output.get("data", ())]
+    assert records and all("smallest_text" in each for each in records), (
+        f"Run python -m tools.notebooks {pair}"
+    )
+
+
 def test_each_rule_finds_its_fault():
     hidden = {"metadata": {"tags": ["hide-input"]}}
     seventy = "# One [two](a.ipynb#b-c) $x + y = z$\n\n- " + "word " * 67
@@ -58,12 +67,24 @@ from cec_lib import course
 def draw(fig, a, b, c):  # Flat: c
     ax = fig.subplots()
     ax.plot([0, min(a, 1), 1])
-    ax.set_title(f"b = {b}")
+    ax.set_title(f"b = {b}", fontsize=9)
+    ax.text(0, 0, "unseen", fontsize=6, visible=False)
 """
 
 
-def test_a_first_step_that_changes_only_a_title_or_nothing_is_found(tmp_path):
-    found = problems(execute(new_notebook(cells=[new_code_cell(FLAT)]), tmp_path, drive=True).frames)
+@pytest.fixture(scope="module")
+def flat(tmp_path_factory):
+    notebook = new_notebook(cells=[new_code_cell(FLAT)])
+    return notebook, execute(notebook, tmp_path_factory.mktemp("flat"), drive=True)
+
+
+def test_a_build_records_the_smallest_visible_text_in_pixels(flat):
+    picture = flat[0].cells[0].outputs[0]
+    assert picture.metadata["image/png"]["smallest_text"] == 15  # 9 points, at 120 dots an inch
+
+
+def test_a_first_step_that_changes_only_a_title_or_nothing_is_found(flat):
+    found = problems(flat[1].frames)
     assert [fault.partition(": one step")[0] for fault in found] == [
         "Explorer 1 at a = 2, b = 0, c = 0",
         "Explorer 1 at a = 1, b = 1, c = 0",

@@ -3,6 +3,21 @@
 
 const TEXT_SIZES = [38, 35, 32, 30, 28, 26, 24, 23, 22];
 
+/* Measure a slide at its fullest: an explorer's read-out is longer at some settings than at the start. */
+function withLongestReadout(sheet, measure) {
+  const explorer = sheet.querySelector(".cec-live");
+  if (!explorer) return measure();
+  const readout = explorer.querySelector(".cec-readout");
+  const shown = readout.textContent;
+  const height = text => ((readout.textContent = text), readout.offsetHeight);
+  const texts = Object.values(JSON.parse(explorer.querySelector("script").textContent).readouts);
+  const longest = texts.sort((a, b) => b.length - a.length).slice(0, 10);
+  readout.textContent = longest.sort((a, b) => height(b) - height(a))[0];
+  const result = measure();
+  readout.textContent = shown;
+  return result;
+}
+
 function fit(sheet) {
   const body = sheet.querySelector(".body");
   const folds = [...sheet.querySelectorAll("details:not([open])")];
@@ -50,7 +65,7 @@ async function start() {
   await MathJax.typesetPromise([...document.querySelectorAll(".sheet .math")]);
   document.body.getBoundingClientRect(); // a layout makes the browser ask for its fonts
   await document.fonts.ready;
-  document.querySelectorAll(".sheet").forEach(fit);
+  document.querySelectorAll(".sheet").forEach(sheet => withLongestReadout(sheet, () => fit(sheet)));
   document.body.classList.remove("fitting");
   await Reveal.initialize({
     width: 1280, height: 720, margin: 0, minScale: 0.1, maxScale: 8, center: false, controls: false,
