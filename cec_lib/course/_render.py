@@ -16,15 +16,13 @@ import matplotlib.style
 import numpy as np
 from cycler import cycler
 from matplotlib import ticker
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
-from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ..simulation.workers import one_blas_thread
 from ._figures import COLOURS
+from ._shortcuts import QuickFigure, Stamper, shorten
 
 Draw = Callable[..., str | None]
 
@@ -75,7 +73,7 @@ class _Canvas(FigureCanvasAgg):
         return _renderer(*self.get_width_height(physical=True), self.figure.dpi)
 
 
-_renderer = lru_cache(maxsize=4)(RendererAgg)
+_renderer = lru_cache(maxsize=4)(Stamper)
 
 
 def render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
@@ -85,7 +83,7 @@ def render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
 
 
 def _render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
-    fig = Figure(layout="constrained")
+    fig = QuickFigure(layout="constrained")
     canvas = _Canvas(fig)
     readout = draw(fig, **settings)
     if not isinstance(readout, str | None):
@@ -95,9 +93,9 @@ def _render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
     for ax in fig.axes:
         _plain_log_ticks(ax.xaxis)
         _plain_log_ticks(ax.yaxis)
-        _quick_layout(ax)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    png = _png(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+        shorten(ax)
+    canvas.draw()
+    png = _png(np.asarray(canvas.buffer_rgba()))
     return Frame(png, round(fig.get_figwidth() * _SCREEN_DPI), readout or "")
 
 
@@ -113,26 +111,6 @@ def _little_collecting() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-def _quick_layout(ax: Axes) -> None:
-    """Spare the layout, which takes nearly half of a frame, the measurements that would not change it."""
-    if ax.get_aspect() != "auto" or any([ax.get_box_aspect(), ax.get_axes_locator(), not ax.get_visible()]):
-        return  # such axes take their shape while they are measured
-    for spine in ax.spines.values():
-        spine.set_in_layout(False)  # its ticks' labels reach further
-    measure = ax.get_tightbbox
-    margins: dict[object, Any] = {}
-
-    def remembered(*args: Any, **options: Any) -> Bbox:
-        """The layout measures twice, since moving the axes may change their ticks. Mostly it does not."""
-        key = (*ax.xaxis.get_majorticklocs(), *ax.yaxis.get_majorticklocs(), *options.items())
-        if key not in margins:
-            margins[key] = (measure(*args, **options) or ax.bbox).get_points() - ax.bbox.get_points()
-        return Bbox(ax.bbox.get_points() + margins[key])
-
-    if len(ax.texts) + len(ax.tables) + len(ax.child_axes) == 0:  # what sticks out may move with the axes
-        ax.get_tightbbox = remembered  # type: ignore[method-assign,unused-ignore]
 
 
 def _plain_log_ticks(axis: Axis) -> None:
