@@ -28,6 +28,11 @@ _WATCH_RUN_ALL = """() => {
         if (id === 'notebook:run-all-cells') result.finally(() => window.finished = true);
     });
 }"""
+_ASK = f"""async expression => {{
+    const request = {{code: 'pass', user_expressions: {{it: expression}}}};
+    const reply = await {PANEL}.sessionContext.session.kernel.requestExecute(request).done;
+    return +reply.content.user_expressions.it.data['text/plain'];
+}}"""
 _MATHEMATICS = f"""async () => {{
     const found = [];
     for (const [index, cell] of {PANEL}.content.widgets.entries()) {{
@@ -81,6 +86,10 @@ class Lab:
         self.page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
         self.page.wait_for_function("window.finished", polling=100, timeout=0)
         self.wait(_IDLE)
+
+    def ask(self, expression: str) -> Any:
+        """Run an empty cell in the open notebook's kernel, and return the value of a numerical expression."""
+        return self.page.evaluate(_ASK, expression)
 
     def cells(self) -> list[dict[str, Any]]:
         """The open notebook's cells, as they would be saved."""

@@ -33,6 +33,8 @@ class Drawable(Protocol):
 
     def render(self, stops: Stops) -> Frame: ...
 
+    def forget(self) -> None: ...
+
 
 _Key = tuple[Drawable, Stops]
 
@@ -48,6 +50,7 @@ class Frames:
         self.own_widgets: set[str] = set()  # the controls' ids; their messages run no other code
         self.kept: dict[_Key, Frame | None] = {}  # oldest first; None if drawing it ahead has failed
         self.wishes: dict[str, list[_Key]] = {}  # by alt text, so that running a cell again replaces its own
+        self.moved: set[Drawable] = set()  # the browser may hold their frames
         self.running = 1  # cells and callbacks; the first explorer is made inside one
         self.epoch = 0  # changes whenever the notebook's variables may have
         self.asked: _Key | None = None  # what the user is waiting for
@@ -59,6 +62,7 @@ class Frames:
     def get(self, explorer: Drawable, stops: Stops, on_wait: Callable[[], None]) -> Frame:
         """Return a frame. If it is not ready, call `on_wait` first."""
         key, epoch = (explorer, stops), self.epoch
+        self.moved.add(explorer)
         if (frame := self.kept.get(key)) is None:
             self.asked = key
             try:
@@ -95,6 +99,8 @@ class Frames:
             self.running, self.epoch = max(self.running + change, 0), self.epoch + 1
             self.kept.clear()
             self._rest(_AFTER_CELL)
+        while self.moved:
+            self.moved.pop().forget()
         with self.easel:  # wait until Matplotlib's settings are the user's again
             pass
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import html
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from ._controls import Control, stops_of
 from ._render import Draw, Frame, render
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_LABEL = re.compile("^<i data-stops=.*?</i>")  # read by recall.js, in the JupyterLab extension
 _publish: Callable[..., None] = publish_display_data  # IPython gives it no types
 
 
@@ -139,6 +141,10 @@ class Explorer:
         controls = zip(self.controls.items(), stops, strict=True)
         return render(self.draw, {name: control.values[stop] for (name, control), stop in controls})
 
+    def forget(self) -> None:
+        """Take the label off the read-out, which tells the browser to drop the frames that it holds."""
+        self.readout.value = _LABEL.sub("", self.readout.value)
+
     def _stops(self) -> Stops:
         return tuple(widget.index for widget in self.inputs.values())
 
@@ -175,7 +181,9 @@ class Explorer:
         self.frame = frame
         self.picture.value, self.picture.width = frame.png, str(frame.width)
         self.picture.remove_class("cec-stale")
-        self.readout.value = _caption(self.alt, frame.readout)
+        stops = self._stops()
+        label = f'<i data-stops="{"-".join(map(str, stops))}"></i>' if (self, stops) in FRAMES.kept else ""
+        self.readout.value = label + _caption(self.alt, frame.readout)
         self.status.value = ""
 
     def _fail(self, message: str) -> None:

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 
 import psutil
+from playwright.sync_api import expect
 
 from tools import _lab
 from tools._lab import PANEL
@@ -14,18 +15,20 @@ from tools._pairs import notebooks
 LESSON = "10_"  # it needs the most memory
 ROUNDS = 3
 
-# The clock starts at the key's own time stamp, and stops at the first screen refresh after the picture loads.
-WATCH = """image => { window.shown = new Promise(done => {
-    let pressed;
-    document.addEventListener('keydown', key => pressed = key.timeStamp, {once: true, capture: true});
-    const painted = () => requestAnimationFrame(() => done(performance.now() - pressed));
-    image.addEventListener('load', painted, {once: true});
+# The clock starts at the key's own time stamp, and stops one screen refresh after a new picture is in.
+WATCH = """box => { window.shown = new Promise(done => {
+    const visible = () => box.querySelector('.cec-recalled > img') ?? box.querySelector('img');
+    const before = visible().src;
+    const painted = pressed => requestAnimationFrame(() => done(performance.now() - pressed));
+    const look = pressed => requestAnimationFrame(() =>
+        (visible().src !== before && visible().complete ? painted : look)(pressed));
+    document.addEventListener('keydown', key => look(key.timeStamp), {once: true, capture: true});
     setTimeout(done, 20000, null);
 }) }"""
-RUN = f"""async expression => {{
-    const began = performance.now(), request = {{code: 'pass', user_expressions: {{it: expression}}}};
-    const reply = await {PANEL}.sessionContext.session.kernel.requestExecute(request).done;
-    return [performance.now() - began, +reply.content.user_expressions.it.data['text/plain']];
+EMPTY_CELL = f"""async () => {{
+    const began = performance.now();
+    await {PANEL}.sessionContext.session.kernel.requestExecute({{code: 'pass'}}).done;
+    return performance.now() - began;
 }}"""
 PEAK = (
     "__import__('resource').getrusage(0).ru_maxrss * (1 if __import__('sys').platform == 'darwin' else 1024)"
@@ -40,7 +43,8 @@ def pause(kernel):
 
 
 def press(cell, key):
-    cell.locator(".cec-explorer img").evaluate(WATCH)
+    expect(cell.locator(".cec-recalled > img")).to_have_count(0)  # the kernel has answered the last press
+    cell.locator(".cec-explorer").evaluate(WATCH)
     cell.page.keyboard.press(key)
     milliseconds = cell.page.evaluate("window.shown")
     assert milliseconds, "The picture did not change."
@@ -52,15 +56,16 @@ def measure(lab, cell, kernel, times):
     handle.focus()
     at_end = handle.evaluate("handle => +handle.ariaValueNow === +handle.ariaValueMax")
     on, back = ("ArrowLeft", "ArrowRight") if at_end else ("ArrowRight", "ArrowLeft")
-    pause(kernel)
-    times["One stop from the present setting, after a pause"].append(press(cell, on))
-    for key in (back, on, back, on):
-        time.sleep(0.15)  # the kernel is now drawing ahead
+    for key in (on, back):  # the starting picture was drawn by a cell, so it is not kept
+        pause(kernel)
+        times["One stop from the present setting, after a pause"].append(press(cell, key))
+    for key in (on, back, on, back, on):
+        time.sleep(0.15)
         times["A setting seen before"].append(press(cell, key))
-    times["An empty cell, just after another"].append([lab.page.evaluate(RUN, "0")[0] for _ in range(2)][1])
+    times["An empty cell, just after another"].append([lab.page.evaluate(EMPTY_CELL) for _ in range(2)][1])
     times["A new frame, just after a cell"].append(press(cell, back))
     time.sleep(0.2)
-    times["An empty cell, while the kernel draws ahead"].append(lab.page.evaluate(RUN, "0")[0])
+    times["An empty cell, while the kernel draws ahead"].append(lab.page.evaluate(EMPTY_CELL))
 
 
 def report():
@@ -72,10 +77,10 @@ def report():
         shutil.copy(path, lab.folder)
         with lab.open(path.name):
             lab.run_all()
-            kernel = psutil.Process(lab.page.evaluate(RUN, "__import__('os').getpid()")[1])
+            kernel = psutil.Process(lab.ask("__import__('os').getpid()"))
             for index in lab.explorers()[:1] * ROUNDS:
                 measure(lab, lab.reveal(index), kernel, times)
-            peak = lab.page.evaluate(RUN, PEAK)[1]
+            peak = lab.ask(PEAK)
     yield "| What | Median | Worst |\n|---|---|---|"
     for what, samples in sorted(times.items(), key=lambda item: "empty" in item[0]):
         yield f"| {what} | {statistics.median(samples):.0f} ms | {max(samples):.0f} ms |"

@@ -3,9 +3,11 @@
 import os
 import re
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -162,6 +164,15 @@ def change_theme(lab, name):
     expect(lab.page.locator("#jupyterlab-splash")).to_have_count(0)
 
 
+@contextmanager
+def frozen(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
 class TestLiveExplorer:
     @pytest.fixture(scope="class")
     @classmethod
@@ -191,6 +202,27 @@ class TestLiveExplorer:
         assert int(readout.inner_text().split()[-1]) <= 3  # the start, the first step, and the last
         expect(cell.get_by_role("status")).to_have_count(0)
         expect(lab.reveal(2).locator(".cec-readout")).to_contain_text("m is 0")
+
+    def test_a_seen_setting_returns_without_the_kernel_but_not_after_a_cell(self, lab, cell):
+        handle, readout = cell.locator(".noUi-handle"), cell.locator(".cec-readout:visible")
+        kernel = psutil.Process(lab.ask("__import__('os').getpid()"))
+        pictures = []
+        for n in (1, 2):
+            handle.press("ArrowRight")
+            expect(readout).to_contain_text(f"n is {n}")
+            pictures.append(picture(cell).screenshot())
+        with frozen(kernel):
+            handle.press("ArrowLeft")
+            expect(readout).to_contain_text("n is 1")
+            assert cell.locator("img:visible").screenshot() == pictures[0] != pictures[1]
+        expect(cell.locator(".cec-recalled > img")).to_have_count(0)  # the kernel has the last word
+        lab.ask("0")
+        expect(cell.locator("[data-stops]")).to_have_count(0)
+        with frozen(kernel):
+            handle.press("ArrowRight")
+            expect(cell.locator(".widget-readout")).to_have_text("2")
+            expect(readout).to_contain_text("n is 1")
+        expect(readout).to_contain_text("n is 2")
 
     def test_a_rerun_leaves_one_live_figure(self, lab, cell):
         lab.page.evaluate(f"{PANEL}.content.activeCellIndex = 1")
