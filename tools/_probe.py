@@ -10,7 +10,7 @@ import time
 import timeit
 import warnings
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,10 @@ def drive() -> list[dict[str, object]]:
 
 def redraw(times: int) -> list[list[float]]:
     """The CPU seconds of `times` more frames of each explorer, drawn afresh at its defaults."""
+    for explorer, _ in _shown:
+        for value in explorer.draw.__globals__.values():
+            if isinstance(value, type(cache(print))):  # or no frame would pay for its runs
+                value.cache_clear()
     seconds = partial(timeit.repeat, timer=time.process_time, setup=gc.enable, repeat=times, number=1)
     starts = [tuple(control.start for control in explorer.controls.values()) for explorer, _ in _shown]
     return [
