@@ -1,0 +1,82 @@
+"""From a key press or a click to the new picture, on the built site, opened from disk in Chromium.
+
+Build lesson 0's frames and the site first: python -m tools.frames lessons/00, and then python -m tools.site.
+"""
+
+import statistics
+import sys
+import time
+from collections import defaultdict
+
+from tools import _browser
+from tools._pairs import ROOT
+
+SITE, LESSON, ROUNDS = ROOT / "build" / "site", "00_start_here.html", 5
+KEYS = {"lessons": ("ArrowRight", "ArrowLeft"), "slides": ("+", "-")}
+
+# The clock starts at the event's own time stamp. It stops when Chromium's Element Timing says that the new
+# picture is on the screen, which is after it has been read, decoded and painted.
+WATCH = """image => { window.shown = new Promise(done => {
+    let began;
+    const old = image.src, once = {once: true, capture: true};
+    for (const kind of ['keydown', 'pointerdown']) addEventListener(kind, e => began = e.timeStamp, once);
+    image.elementTiming = 'picture';
+    new PerformanceObserver(entries => {
+        const entry = entries.getEntries().find(each => each.url !== old && each.renderTime > began);
+        if (entry) done(entry.renderTime - began);
+    }).observe({type: 'element'});
+    setTimeout(done, 3000, null);
+}) }"""
+
+
+def timed(explorer, act):
+    time.sleep(0.4)
+    explorer.locator("img").evaluate(WATCH)
+    act()
+    return explorer.page.evaluate("window.shown") or sys.exit(f"No picture came. {__doc__.splitlines()[-1]}")
+
+
+def measure(page, folder, times):
+    page.goto((SITE / folder / LESSON).as_uri())
+    explorer = page.locator(".cec-live").first
+    if folder == "slides":
+        page.wait_for_selector("body.ready", state="attached")
+        while not page.locator(".present .cec-live").count():
+            page.keyboard.press("PageDown")
+    else:
+        page.evaluate("MathJax.startup.promise")
+        explorer.evaluate("node => node.scrollIntoView({block: 'center', behavior: 'instant'})")
+    slider, (on, back) = explorer.get_by_role("slider").first, KEYS[folder]
+    slider.focus()
+    box = slider.bounding_box()
+    for what, act in [
+        ("One stop, to a new setting", lambda: page.keyboard.press(on)),
+        (
+            "A jump, to a picture that is still on disk",
+            lambda: page.mouse.click(box["x"] + 4, box["y"] + box["height"] / 2),
+        ),
+        ("One stop, to a new setting", lambda: page.keyboard.press(on)),
+        ("A setting seen before", lambda: page.keyboard.press(back)),
+    ]:
+        times[what].append(timed(explorer, act))
+
+
+def report():
+    page = SITE / "lessons" / LESSON
+    if not page.exists() or "cec-live" not in page.read_text(encoding="utf-8"):
+        sys.exit(__doc__.splitlines()[-1])
+    yield "| Where | What | Median | Worst |\n|---|---|---|---|"
+    with _browser.chromium() as browser:
+        for folder, where in (("lessons", "Page"), ("slides", "Deck")):
+            times = defaultdict(list)
+            for _ in range(ROUNDS):
+                with browser.new_page(
+                    viewport={"width": 1280, "height": 720}, offline=True
+                ) as page:  # no cache
+                    measure(page, folder, times)
+            for what, samples in times.items():
+                yield f"| {where} | {what} | {statistics.median(samples):.0f} ms | {max(samples):.0f} ms |"
+
+
+if __name__ == "__main__":
+    print(*report(), sep="\n")
