@@ -83,7 +83,7 @@ for name, K in [
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Doing nothing fails, and playing safe wastes
 #
-# The matrix $K$ of a rule $u_t = K x_t$ is its gain. The optimal gain needs $A$ and $B$. We are given only a safe one, the stabilizer. It lets the state swing too wide, and pays for that at every step.
+# The matrix $K$ of a rule $u_t = K x_t$ is its gain. The optimal gain, $K_\star$, needs $A$ and $B$. We are given only a safe one, the stabilizer. It lets the state swing too wide, and pays for that at every step.
 
 
 # %% tags=["hide-input"]

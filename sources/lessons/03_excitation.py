@@ -235,7 +235,7 @@ def draw_opponents(fig):
 #
 # $$\sum_s y_s y_s^\top \;\succeq\; N - S^\top (Z + \kappa I)^{-1} S - \kappa I.$$
 #
-# The middle term is again at most a logarithm.
+# The middle one, the **self-normalised term**, is again at most a logarithm.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # Recall that $X \succeq Y$ means $v^\top X v \ge v^\top Y v$ for every $v$. It implies that $\lambda_{\min}(X) \ge \lambda_{\min}(Y)$.

@@ -314,7 +314,9 @@ for e in np.linspace(0.05, 0.99, 20):
 #
 # Expand (1) and (2) for the model, and drop every product of two small terms. With $D = \Delta A + \Delta B\, K_\star$,
 #
-# $$\Delta P \approx \mathcal L\big(L_\star,\; D^\top P_\star L_\star + L_\star^\top P_\star D\big), \qquad \Delta K \approx -H^{-1}\big(\Delta B^\top P_\star L_\star + B^\top \Delta P\, L_\star + B^\top P_\star D\big).$$
+# $$\Delta P \approx \mathcal L\big(L_\star,\; D^\top P_\star L_\star + L_\star^\top P_\star D\big),$$
+#
+# $$\Delta K \approx -H^{-1}\big(\Delta B^\top P_\star L_\star + B^\top \Delta P\, L_\star + B^\top P_\star D\big).$$
 #
 # Both are linear in the error. The cost-difference lemma then squares it:
 #

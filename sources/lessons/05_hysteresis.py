@@ -262,7 +262,7 @@ assert np.isclose(norm(shear(0.75), 2), 1)
 #
 # Nothing was assumed about how the $\Delta_i$ are chosen: they may depend on the state, as a learnt gain does.
 #
-# Since $\sqrt{1 - z} \le 1 - z/2$, we have $r < 1$ whenever $\varepsilon < 1/(2\lambda^{3/2})$. To test the bound, let an adversary push outwards at each step.
+# Since $\sqrt{1 - z} \le 1 - z/2$, we have $r < 1$ whenever $\varepsilon < 1/(2\lambda^{3/2})$. To test the bound, we build an adversary.
 
 
 # %% slideshow={"slide_type": "skip"}
@@ -288,7 +288,7 @@ print(f"λ = {lam:.1f}. The bound decays for ε < {1 / (2 * lam**1.5):.3f}.")
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The lemma against an adversary
 #
-# **Predict, then move.** With $\varepsilon = 0$, does the state stay inside the circle? Inside the ellipse?
+# It pushes outwards at each step. **Predict, then move.** With $\varepsilon = 0$, does the state stay inside the circle? Inside the ellipse?
 # Then raise $\varepsilon$ until the bound stops decaying. Does the adversary win at that point?
 
 
@@ -374,7 +374,7 @@ assert 0.4 < total / (cec.theory.transient_sum(M) ** 2 * 200) <= 1
 # | $S_t < \sigma^2 d_x\, f(t)$ | on: $\ell_t = 1$ | the learnt gain |
 # | in between | unchanged | as the switch says |
 #
-# Here $f(t) = t^{1 + \gamma/2}$ and $g(t) = t^{1 + \gamma}$.
+# Here $f(t) = t^{1 + \gamma/2}$ and $g(t) = t^{1 + \gamma}$, and $\sigma^2$ is the noise's variance.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # A stable loop makes $S_t$ grow like $t$, and an unstable one makes it grow exponentially.

@@ -3,7 +3,7 @@
 #
 # We have all the parts: a design (lesson 1), an estimator (2), excitation (3), a price for errors (4) and safeguards (5).
 #
-# Now we put them together into CEC(𝒯), Algorithm 1 of the paper, and ask whether each part earns its place.
+# Now we put them together into CEC(𝒯), Algorithm 1 of the paper, and ask whether each part earns its place. The *schedule* 𝒯 is the set of times at which it updates its gain.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # After this lesson you will be able to
@@ -186,7 +186,7 @@ source(CECController.__init__)
 #
 # $$\ell_t = \begin{cases} 0 & \text{if } S_t > \sigma^2 d_x\, g(t), \\ 1 & \text{if } S_t < \sigma^2 d_x f(t), \\ \ell_{t-1} & \text{in between.} \end{cases}$$
 #
-# Between the thresholds the switch remembers. That is the hysteresis.
+# Here $f(t) = t^{1 + \gamma/2}$ and $g(t) = t^{1 + \gamma}$. Between these thresholds the switch remembers. That is the hysteresis.
 
 # %% slideshow={"slide_type": "skip"}
 source(CECController.set_switch)

@@ -530,7 +530,7 @@ def draw_fits(fig):
 #
 # $$D = \tfrac14 \sum_i (K_i - \hat K)\,\Sigma\,(K_i - \hat K)^\top.$$
 #
-# Then play $K_\circ + \alpha(\hat K - K_\circ)$. This is **shrinkage**. The best share is
+# Then play $K_\circ + \alpha(\hat K - K_\circ)$. This is **shrinkage**. With the *promise* for what $\hat K$ claims to save over $K_\circ$, the best share is
 #
 # $$\alpha = 1 - \frac{\text{cost of the doubt}}{\text{promise of } \hat K}.$$
 

@@ -54,7 +54,7 @@ H = 1 + b**2 * p
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### All that we use of the safeguards
 #
-# At each $t \ge 1$, CEC plays $u_t = k_t x_t$ or $u_t = k_\circ x_t$.
+# At each $t \ge 1$, CEC plays the learnt gain, $u_t = k_t x_t$, or the stabilizer, $u_t = k_\circ x_t$.
 #
 # **Rule A.** It plays $k_t$ *only if*
 #
