@@ -352,14 +352,14 @@ for known, study in studies.items():
 #
 # ### The short path
 #
-# For the ideas without the proofs, read these sections and each lesson's *Takeaways*. Move the sliders, and skip the derivations. It takes a little over six hours.
+# For the ideas without the proofs, read these sections and each lesson's *Takeaways*. Move the sliders, and skip the derivations. It takes about six and a half hours.
 #
 # | Lesson | Sections | Minutes |
 # |---|---|---|
-# | 1 | A plant that runs away; Stability; The cost landscape; Dynamic programming; The Riccati equation; The plants of the course | 55 |
+# | 1 | A plant that runs away; Stability; The Lyapunov equation and The cost of a gain (statements only); The cost landscape; Dynamic programming; The Riccati equation; The plants of the course | 60 |
 # | 2 | The first sitting; How fast the error falls | 55 |
 # | 3 | A learner that stops learning; Probing against its cost | 20 |
-# | 4 | Trusting a wrong model; From the model to the gain; From the square law to the regret | 25 |
+# | 4 | Trusting a wrong model; The cost-difference lemma (statement only); From the model to the gain; From the square law to the regret | 30 |
 # | 5 | Learning without safeguards; A blow-up; The switch; The gain cap | 30 |
 # | 6 | Algorithm 1; Why this input?; Three scenarios, one question | 30 |
 # | 7 | A measurement that fails; From the regret to the excess; The three theorems | 35 |

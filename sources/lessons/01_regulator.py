@@ -15,7 +15,7 @@
 #
 # You need eigenvalues, positive definite matrices, covariances and NumPy, but no control theory. Run all the cells first, to bring the sliders to life.
 #
-# There are three sittings. The short path takes *A plant that runs away*, *Stability*, *The cost landscape*, *Dynamic programming*,
+# There are three sittings. The short path takes *A plant that runs away*, *Stability*, the opening statements of *The Lyapunov equation* and *The cost of a gain*, *The cost landscape*, *Dynamic programming*,
 # *The Riccati equation* without its proofs, and *The plants of the course*.
 #
 # **Sitting 1 of 3 (about 45 minutes).**
@@ -236,7 +236,7 @@ assert all(np.linalg.norm(L, 2) > 1 for L in loops.values())
 # ### Stable does not mean shrinking
 #
 # A spring alone fails: the trolley swings through the origin, further each time. A brake cures that. But all three closed loops
-# have a norm above 1. A trolley that passes the origin at speed gets further away before it comes back.
+# have a norm above 1. A trolley already heading away from the origin gets further out before it comes back.
 
 
 # %% tags=["hide-input"]
@@ -539,7 +539,7 @@ print("spectral radii: {:.1f} and {:.1f}, but {:.1f} for the average".format(*ra
 assert max(radii[:2]) < 1 < radii[2]
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# A search by gradient steps is called a *policy gradient* method. On this problem it does find the best gain (Fazel and co-authors, 2018), though the problem is not convex.
+# A search by gradient steps is called a *policy gradient* method. Started from a stabilizer, it does find the best gain (Fazel and co-authors, 2018), though the problem is not convex.
 #
 # But any such search leaves a deeper question open. It finds the best *constant, linear* feedback. Might a controller do better if it is
 # nonlinear, or changes with time, or remembers the past?

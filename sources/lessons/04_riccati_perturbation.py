@@ -15,7 +15,7 @@
 # - say which wrong models make the plant unstable.
 #
 # You need the Lyapunov and Riccati equations of [lesson 1](01_regulator.ipynb) and the error rates of [lesson 2](02_least_squares.ipynb).
-# There are two sittings. The short path takes *Trusting a wrong model*, *From the model to the gain* without its derivation, and *From the square law to the regret*.
+# There are two sittings. The short path takes *Trusting a wrong model*, the statement of *The cost-difference lemma* with equations (1) and (2), *From the model to the gain* without its derivation, and *From the square law to the regret*.
 #
 # **Sitting 1 of 2 (about 55 minutes).**
 
@@ -137,7 +137,7 @@ def draw_valley(fig):
 # In words: at each step you pay for the wrong part of the input, $\Delta K x$, at the price $H$. The sum runs along the path that the *wrong* gain produces.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# Recall from lesson 1 that, for a stable $M$, the equation $X = M^\top X M + N$ has exactly one solution,
+# Lesson 1 took $N \succ 0$, but its argument works for any $N$: for a stable $M$, the equation $X = M^\top X M + N$ has exactly one solution,
 #
 # $$\mathcal L(M, N) = \sum_{j \ge 0} (M^j)^\top N M^j .$$
 #
@@ -478,7 +478,7 @@ def draw_slopes(fig, plant, wrong, number):
 # 2. For a symmetric $N$, $\|\mathcal L(L_\star, N)\| \le p_\star\, \|N\|$. So $\|\Delta P\| \le p_\star \cdot 2 \|P_\star L_\star\| \|D\| \le 4 p_\star^{5/2} \varepsilon$.
 # 3. $H \succeq I$ and $H \succeq B^\top P_\star B \succeq B^\top B$. So $H^{-1/2}$, $H^{-1/2} B^\top$ and $H^{-1/2} B^\top P_\star^{1/2}$ all have norm at most 1.
 #    The three terms of $\Delta K$ then give $\|H^{1/2} \Delta K\| \le p_\star\,\varepsilon + 4 p_\star^3 \varepsilon + 2 p_\star\, \varepsilon \le 7 p_\star^3 \varepsilon$.
-# 4. So $e = \|H^{1/2} \Delta K\|^2 \le 49 p_\star^6 \varepsilon^2$, and the extra cost is at most about $p_\star\, e \le 49 p_\star^7 \varepsilon^2$.
+# 4. So $e = \|H^{1/2} \Delta K\|^2 \le 49 p_\star^6 \varepsilon^2$, and $\|P(K') - P_\star\|$ is at most about $p_\star\, e \le 49 p_\star^7 \varepsilon^2$. The extra cost is that matrix's trace, so at most $d_x$ times as much.
 #
 # To hold on a whole ball, the argument has to be repeated at every model between the plant and $(A', B')$, while $\|P'\|$ is kept from growing on the way.
 # That is the job of the radius and of the first bound.
@@ -829,7 +829,7 @@ def draw_learning(fig, T, known):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# With $b$ known it is typically safe within some tens of steps, and still outside the radius at the end of the slider. With $\varepsilon_t \approx 1/\sqrt t$, a radius of $0.00065$ takes about two million steps.
+# With $b$ known it is typically safe within ten steps, and still outside the radius at the end of the slider. With $\varepsilon_t \approx 1/\sqrt t$, a radius of $0.00065$ takes about two million steps.
 # The proposition is a tool for proving rates. It does not tell you when to trust a gain.
 #
 # </details>

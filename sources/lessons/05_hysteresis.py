@@ -374,7 +374,7 @@ assert 0.4 < total / (cec.theory.transient_sum(M) ** 2 * 200) <= 1
 # | $S_t < \sigma^2 d_x\, f(t)$ | on: $\ell_t = 1$ | the learnt gain |
 # | in between | unchanged | as the switch says |
 #
-# Here $f(t) = t^{1 + \gamma/2}$ and $g(t) = t^{1 + \gamma}$, and $\sigma^2$ is the noise's variance.
+# Here $f(t) = t^{1 + \gamma/2}$ and $g(t) = t^{1 + \gamma}$, and $\sigma^2$ is the variance proxy.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # A stable loop makes $S_t$ grow like $t$, and an unstable one makes it grow exponentially.
@@ -538,7 +538,7 @@ def draw_tails(fig):
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# The switch helps mainly when updates are lazy.
+# The switch helps mainly when updates are **lazy**, that is, rare, as with doubling.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Polynomial growth, whatever is learnt
@@ -548,7 +548,7 @@ def draw_tails(fig):
 # $$S_t \;\le\; \sigma^2 d_x\, g(t)\, \big(1 + 8\, C_\circ^2\, \mathcal G_\circ^2\, h(t)\big) \;+\; 2\, \mathcal G_\circ^2 \sum_{s < t} \|w_s\|^2 . \qquad (4)$$
 #
 # The $w_s$ are the disturbances, and $C_\circ$ and $\mathcal G_\circ$ are constants of the plant.
-# So the energy is at most of order $g(t)\, h(t) = t^{1 + 2\gamma}$. **This uses nothing about the estimates.**
+# So the mean energy has at most order $g(t)\, h(t) = t^{1 + 2\gamma}$. **This uses nothing about the estimates.**
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # Write $\tilde K_s$ for the gain played and $w_s$ for the noise plus the effect of any probing, so that $x_{s+1} = (A + B\tilde K_s)\, x_s + w_s$.
@@ -705,7 +705,7 @@ def draw_thresholds(fig):
 # In full, the theorem says that for each small $\delta$ there is a time $t(\delta)$ by which CEC has committed, with probability at least $1 - 5\,t(\delta)\,\delta$.
 # This time is a power of $\log(1/\delta)$, times a polynomial in the plant's constants. Such a wait before a guarantee applies is called a **burn-in time**.
 #
-# The proof has three steps: the estimates become good; under the stabilizer $f$ catches up with (4), so the switch turns on; and by the commitment lemma it stays on.
+# The proof has three steps: the estimates become good; (4) bounds the energy at that moment, and the stabilizer adds to it only linearly, so $f$ catches up and the switch turns on; and by the commitment lemma it stays on.
 # Its universal constants are not given. It does hold a warning: $t(\delta)$ has the factor $(C_\circ \mathcal G_\circ)^{8/\gamma}$.
 #
 # We try the heuristic on the Laplacian plant, the chain of three slightly unstable states, each with its own input. [Lesson 1](01_regulator.ipynb#The-plants-of-the-course) has its matrices.
@@ -830,7 +830,7 @@ assert round(waiting_time(cec.plants.double_integrator(), 0.25) / waiting_time(l
 #
 # - **Proved.** Without safeguards the expected cost can be infinite.
 # - **Proved.** Switching between stable loops can be unstable. Loops near one stable matrix are safe.
-# - **Proved.** The switch and the cap hold the energy to order $t^{1 + 2\gamma}$, whatever is learnt.
+# - **Proved.** Switch and cap hold the mean energy to order $t^{1 + 2\gamma}$, whatever is learnt.
 # - **Sketched.** The gap between the thresholds makes CEC commit.
 # - **Heuristic, and measured.** Halving γ squares the wait.
 

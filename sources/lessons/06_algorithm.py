@@ -216,7 +216,7 @@ source(LeastSquares.observe, LeastSquares.estimate, CECController.update_gain)
 # %% [markdown] slideshow={"slide_type": "notes"}
 # The paper does not say what to do when there is no stabilising solution. It can happen: with $A$ known the first estimate is $B_t = 0$, and no gain stabilises an unstable $A$ with that. We play the stabilizer until an update succeeds.
 #
-# This step is nearly all of the computing, which is why $\mathcal T$ is an input. The theorems ask only that each update time be at most a fixed multiple of the one before.
+# This step is nearly all of the computing, which is why $\mathcal T$ is an input. The theorems ask only that each update time be at most a fixed multiple of the one before, and that the updates never stop. We call such a schedule **admissible**.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Step 3: the tests
@@ -718,13 +718,13 @@ def draw_greedy(fig):
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Where probing pays
 #
-# With $b = 0.25$ in place of 1, a stalled model is dear. Probing repays its cost within some thousands of steps.
+# With $b = 0.25$ in place of 1, a stalled model is dear. Probing pulls clear within some thousands of steps.
 
 
 # %% tags=["hide-input"]
 # Figure: the same two learners on a plant with a weak input
 @course.figure(
-    alt="Left: the two median excesses start together, and that of the learner without probing ends several times higher. "
+    alt="Left: the two median excesses are close at first, and that of the learner without probing ends several times higher. "
     "Right: CEC's estimation error keeps falling, while without probing it falls more slowly."
 )
 def draw_repaid(fig):
@@ -737,7 +737,7 @@ def draw_repaid(fig):
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# We chose this plant to show the effect. A learner does not know in advance which kind it faces, and only the one that probes has a guarantee on both.
+# We chose this plant to show the effect. A stalled run can break free late, and its error then drops, but it has already paid for the stall. A learner does not know in advance which kind it faces, and only the one that probes has a guarantee on both.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Your own ablations
@@ -845,7 +845,7 @@ assert unchanged[0] < unchanged[1]
 #
 # - CEC is a self-tuning regulator with three tests, and a stabilizer to fall back on.
 # - Each threshold differs from a healthy run by a power of $t$.
-# - Where the noise does not excite the unknowns, CEC must probe. That is most of its cost.
+# - Where the noise does not excite the unknowns, CEC must probe. That can dominate its cost.
 # - The tests mostly protect the tail.
 # - Judge a variant by its tail and its growth, as well as its median.
 

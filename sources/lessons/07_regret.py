@@ -760,7 +760,7 @@ for label, family in families.items():
 # On the chain, where both grow together, we find the theorems' powers, or nearly: $3/2$, $2$ and $2$.
 #
 # Taken separately they differ. In places $c$ grows faster than the theorem's factor, which is no contradiction: an upper bound may have room to spare.
-# With few inputs, $d_x + d_u$ hardly feels $d_u$, while $c$ does. And the theorem's $C$ also changes along the ring, through its high power of $\|P_\star\|$.
+# With few inputs, $d_x + d_u$ hardly feels $d_u$, while $c$ does. And as states are added the theorem's $C$ grows too, through its high power of $\|P_\star\|$.
 #
 # With neither matrix known the heuristic explains the powers. For plants of similar scale, $\operatorname{tr} H$ and $\operatorname{tr} H^{-1}$ grow as $d_u$, and $\operatorname{tr} M$ as $d_x$.
 # So $\bar q$ grows as $d_u d_x$, and
@@ -804,7 +804,8 @@ assert max(looseness) > 1e8 * min(looseness)
 # %% [markdown] slideshow={"slide_type": "notes"}
 # The condition is $\mu_\star > 0$. It must fail with more inputs than states, and our $c_A$, which inverts $K_\star \Sigma K_\star^\top$, fails with it.
 # With $A$ known the Gram matrix is $G_t = \sum_{s<t} u_s u_s^\top$. The last inequality holds because $R = I$ gives $H \succeq I$.
-# On the other steps CEC probes, at a fixed cost for each. Either way the logarithm is out of reach.
+# On the other steps CEC probes, and each adds at least $\operatorname{tr} H \ge 1$ to the mean excess. If there are $N$ of them up to $T$, the mean excess is at least $\mathbb E N$.
+# The last learnt step is at $T - N$ or later, so the excess is also at least $\sqrt{T - N} \ge \sqrt T - N$. Add the two: the mean excess is at least $\sqrt T/2$.
 #
 # The test is not the root of the trouble. Information about $Bw$ is paid for in excess, just as with probing. We are back to the trade that gave $\sqrt T$ when neither matrix was known.
 
@@ -864,7 +865,7 @@ def draw_degenerate(fig):
 # The bound must range over several plants, since always playing one fixed gain has no excess on the plant that this gain happens to suit. It is called **local** if they all lie near one plant.
 #
 # - The first row is from [Simchowitz and Foster, 2020](https://arxiv.org/abs/2001.09576). Theorem 1 matches it, up to logarithms, when $d_x \le d_u$.
-# - The second is from Lai, 1986, as the paper's Appendix A reports it: $\liminf R_T / \log T \ge d_x^2$ almost surely.
+# - The second is from Lai, 1986, as the paper's Appendix A reports it: $\liminf\, (\text{excess}) / \log T \ge d_x^2$ almost surely. The paper writes $R_T$ here, but the martingale in our $R_T$ would swamp $\log T$.
 # - The third is from [Cassel, Cohen and Koren, 2020](https://proceedings.mlr.press/v119/cassel20a.html).
 # - For the last, the paper conjectures that Theorem 3 has the best orders.
 #
@@ -883,7 +884,7 @@ assert np.isclose(regret_rate(free, cec.CEC("B")), free.d_x**2, rtol=1e-3)
 # - **Proved.** Expected regret is drift, suboptimality, probing and boundary.
 # - **Quoted.** Theorems 1 to 3 give $\sqrt T \log T$, $\log T$ and $\log T$, with loose constants.
 # - **Heuristic, and measured.** The slope is the summed price of the errors that the data allow.
-# - **Proved.** A degenerate gain costs CEC $\sqrt T$.
+# - **Proved.** With $A$ known, a degenerate gain costs CEC order $\sqrt T$ or more.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # We also measured that late in a run on an easy plant, probing dominates if neither matrix is known, and suboptimality if one is.

@@ -193,8 +193,7 @@ assert any(disaster.gain_played[t].item() ** 2 > t for t in range(peak)[-4:])  #
 assert disaster.excess[peak + 5] > 0.9 * disaster.excess[-1]
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# The estimate of $b$ passes close to zero. A model with so weak an input asks for a huge gain, and the real input is not weak at all.
-# At γ = 1 the cap would have refused that gain. The blow-up is also very informative, so it is over in a few steps.
+# At γ = 1 the cap would have refused that huge gain. The blow-up is also very informative, so it is over in a few steps.
 #
 # **With such a tail, distrust a sample mean and its standard error.** Both are ruled by runs that you may not have drawn.
 
@@ -710,6 +709,7 @@ def draw_map(fig):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # Here is why that is enough. At time $t$ the gain dates from the latest update, $i_t$, so the rate has $i_t$ in place of $t$: $\omega_t = 1/i_t$ with one matrix known.
 # The condition gives $i_t \ge t/r$. The gain always rests on a fixed share of the data, and $\sum \omega_t$ grows by at most the factor $r$.
+# Times are whole numbers, so the library rounds each one up. Its early ratios can thus pass $r$, but never $\lceil r \rceil$, which is all that the theorems need.
 
 
 # %% slideshow={"slide_type": "skip"}
@@ -906,7 +906,7 @@ def draw_schedule(fig, updates, known, gamma, T):
 #
 # - **Computed.** A learner can be nearly always good, and terrible in expectation.
 # - **Proved.** A bound at *every* confidence integrates to a bound on the mean.
-# - **Refuted.** The squared error cannot stay below $C/t$ for ever. Bound each step's mean instead.
+# - **Refuted.** That the squared error stays below $C/t$ for ever. Bound each step's mean instead.
 # - **Measured.** A large γ gives the excess a heavy tail.
 # - **Heuristic, and measured.** A growth ratio near 1 saves nearly all the solves, at nearly no cost.
 

@@ -62,7 +62,7 @@ def draw_opening(fig):
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# Both have a bound of order $\sqrt T$. CEC is anytime, so its bound holds along one run. Its rival's holds only at the $T$ that it was told.
+# CEC is anytime, so its bound of order $\sqrt T$ holds along one run. Its rival pays that order in a typical run, by the heuristic below, and only at the $T$ that it was told.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## The first family: pay for noise
@@ -149,7 +149,7 @@ def draw_valley(fig):
 #
 # By the paper's account, Lai proved that almost surely no learner does better than
 #
-# $$R_T \sim d_x^2 \ln T,$$
+# $$\text{excess} \sim d_x^2 \ln T,$$
 #
 # and reached that floor, with $A$ and $B$ both unknown, by probing only when needed.
 
@@ -388,7 +388,7 @@ assert unstable > 15
 # | CEC | $d \sqrt{d_x T}$ in expectation | none |
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# These are the bounds as the paper tabulates them; the first has an unstated factor in $d$. A bound with δ holds with probability $1 - \delta$, and as [lesson 8](08_expectation_and_laziness.ipynb) showed, it says nothing about the mean.
+# These are the bounds as the paper tabulates them; the first has an unstated factor in $d$. A bound with δ holds with probability $1 - \delta$, and as [lesson 8](08_expectation_and_laziness.ipynb) showed, it says nothing about the mean if the algorithm must be told δ.
 # With one matrix known, Cassel, Cohen and Koren get $\operatorname{poly}(d) \log^2 T$ in expectation, when told $T$ and bounds on norms and costs. The paper states $d_x^2 \log T$ for CEC with $B$ known, and $d_x d \log T$ with $A$ known.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -404,7 +404,7 @@ assert unstable > 15
 
 # %% [markdown] slideshow={"slide_type": "notes"}
 # So our rivals are practical versions: they keep their papers' ideas, but not their theorems. [The comparison page](../docs/comparison.md) says what differs, and adds physical plants, standard errors and computing costs.
-# `CEC()` has *not* been through a search. `CEC.tuned()` is its like-for-like entry.
+# `CEC()` has *not* been through a search. `CEC.tuned()` has, but on plants that include these two, so the race favours it.
 
 # %% slideshow={"slide_type": "notes"}
 HORIZON, RUNS = 2000, 12
@@ -468,7 +468,7 @@ def draw_result(fig):
 # ### The price of an easy analysis
 #
 # Within an epoch the plant is a plain linear system. So a proof is easier if each fit uses the last epoch alone, as `SimchowitzFoster()` does.
-# Then only that epoch's faint probing tells $A$ from $B$. We raced it with `forget=False`. Here is that one change, on the Laplacian.
+# Then only that epoch's faint probing tells $A$ from $B$. We raced `forget=False`, with less probing. Here only `forget` changes, on the Laplacian.
 
 # %% tags=["hide-input"]
 # The two forms

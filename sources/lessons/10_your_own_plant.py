@@ -227,7 +227,7 @@ failures = {name: balance(learner, T) for name, learner in attempts.items()}
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Three ways to fail
 #
-# Here the paper's CEC learns both $A$ and $B$, and every run meets the same kicks. Not told $W$, it probes as if the noise were a whole radian. Told $W$ in radians, it never leaves the stabilizer within this minute. In degrees it leaves, and gains nothing. The last two are the *same problem*.
+# Here the paper's CEC learns both $A$ and $B$, and every run meets the same kicks. Not told $W$, it probes as if the noise were a whole radian. Told $W$ in radians, it never leaves the stabilizer within this minute. In degrees it leaves, and does worse. The last two are the *same problem*.
 
 
 # %% tags=["hide-input"]
