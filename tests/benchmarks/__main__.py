@@ -9,10 +9,10 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.benchmarks import engine, lessons, sliders
+from tests.benchmarks import engine, lessons, sliders, swaps
 from tools._pairs import ROOT
 
-PARTS = {"engine": engine, "sliders": sliders, "lessons": lessons}
+PARTS = {"engine": engine, "sliders": sliders, "site": swaps, "lessons": lessons}
 PAGE = ROOT / "docs" / "performance.md"
 
 

@@ -1,9 +1,7 @@
-"""From a key press or a click to the new picture, on the built site, opened from disk in Chromium.
-
-Build lesson 0's frames and the site first: python -m tools.frames lessons/00, and then python -m tools.site.
-"""
+"""From a key press or a click to the new picture, on the built site, opened from disk in Chromium."""
 
 import statistics
+import subprocess
 import sys
 import time
 from collections import defaultdict
@@ -33,7 +31,7 @@ def timed(explorer, act):
     time.sleep(0.4)
     explorer.locator("img").evaluate(WATCH)
     act()
-    return explorer.page.evaluate("window.shown") or sys.exit(f"No picture came. {__doc__.splitlines()[-1]}")
+    return explorer.page.evaluate("window.shown") or sys.exit("No picture came.")
 
 
 def measure(page, folder, times):
@@ -62,21 +60,14 @@ def measure(page, folder, times):
 
 
 def report():
-    page = SITE / "lessons" / LESSON
-    if not page.exists() or "cec-live" not in page.read_text(encoding="utf-8"):
-        sys.exit(__doc__.splitlines()[-1])
+    for command in (["tools.frames", "lessons/00"], ["tools.site"]):
+        subprocess.run([sys.executable, "-m", *command], cwd=ROOT, stdout=subprocess.DEVNULL, check=True)
     yield "| Where | What | Median | Worst |\n|---|---|---|---|"
     with _browser.chromium() as browser:
         for folder, where in (("lessons", "Page"), ("slides", "Deck")):
             times = defaultdict(list)
-            for _ in range(ROUNDS):
-                with browser.new_page(
-                    viewport={"width": 1280, "height": 720}, offline=True
-                ) as page:  # no cache
+            for _ in range(ROUNDS):  # a new page has no cache
+                with browser.new_page(viewport={"width": 1280, "height": 720}, offline=True) as page:
                     measure(page, folder, times)
             for what, samples in times.items():
                 yield f"| {where} | {what} | {statistics.median(samples):.0f} ms | {max(samples):.0f} ms |"
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n")
