@@ -1,10 +1,11 @@
 """Compare a student's CEC with the library's, step by step, and name the likely mistake."""
 
 import contextlib
+import copy
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from cec_lib._support.inputs import Array
 from cec_lib.briefing import Briefing
 from cec_lib.course.checking._kinds import Wrong, show
+from cec_lib.course.checking._repair import Copy
 from cec_lib.estimator import LeastSquares
 from cec_lib.lqr import LQRSolution, try_lqr
 from cec_lib.policy import CEC
@@ -22,7 +24,7 @@ from cec_lib.system import System
 from ._cases import OWN_CONTROLLER
 
 _T = 24
-_EVERY = range(1, 10**9)
+_EVERY = range(1, 1000)  # short, since `in` walks through a range when t is a float
 
 SLIPS = {
     "late energy": "The energy must include ‖x_t‖² before the switch is set.",
@@ -152,6 +154,7 @@ def _solution(problem: bytes) -> LQRSolution | None:
 _PLANTS: dict[str, dict[str, Any]] = {
     "one state": {"A": 1.2, "B": 0.5, "Q": 2, "R": 0.5, "stabilizer": -1.2},
     "one stable state": {"A": 0.5, "B": 1, "stabilizer": -0.25},
+    "one state and a free input": {"A": 0.5, "B": 1, "R": 2.0**-60, "stabilizer": -0.25},  # K is exactly -A_t
     "two states": {"A": [[1.1, 0.5], [-0.2, 0.6]], "B": [[1], [0.4]], "R": 2, "stabilizer": [[-0.6, -0.4]]},
     "three states": {
         "A": [[1.05, 0.3, 0], [0, 0.4, 0.6], [-0.2, 0, -0.9]],
@@ -207,6 +210,16 @@ _FURTHER_TRIALS: list[_Trial] = [  # the feedback keeps their inputs back
     _Trial("one stable state", "B", 1.0, 1.0, (9,), 1, "", (0.9, 1.15, 1.4, 1.7)),  # the energy creeps past g
     _Trial("one stable state", "B", 1.0, 1.0, (9,), 1, _TIE, (1.0,)),
     _Trial("one stable state", "B", 1.0, 1.0, (9,), 1, _TIE, (0.0, 2.0)),
+    _Trial(
+        "one state and a free input",
+        "B",
+        1.0,
+        1.0,
+        (2,),
+        1,
+        "A gain exactly on the cap passes.",
+        (0.5, 0.75, 0.25, 0.5),
+    ),
     _Trial(
         "one stable state",
         "A",
@@ -277,6 +290,15 @@ def _cause(recipe: Any, trial: _Trial, found: Run, t: int) -> str:
     if len(whole) == 1:
         return SLIPS[whole[0]]
     symptom, suspects = _symptom(_library(trial), found.u[t], t), whole or suspects
+    code = Copy(recipe)
+    order = [trial, *(other for other in _TRIALS + _FURTHER_TRIALS if other is not trial)]
+    tests = [partial(_replays, trial, t + 1), *(partial(_replays, each, _T) for each in order)]
+    if place := code.repair(tests, patience=3):
+        return f"{symptom}\n{place}"
+    stages = code.reached(
+        [(lambda version: _replays(trial, t + 1, version) or True, _stages(trial, t))], 1e-5
+    )
+    symptom = f"{symptom}\n{stages}".strip()
     if not 0 < len(suspects) <= 3:
         return symptom
     listed = "\n".join(f"• {SLIPS[slip].partition(' Yours')[0]}" for slip in suspects)
@@ -286,8 +308,34 @@ def _cause(recipe: Any, trial: _Trial, found: Run, t: int) -> str:
     )
 
 
+def _replays(trial: _Trial, steps: int, recipe: Any) -> bool:
+    """Say whether a controller answers the library's states with its inputs. It is quicker than a run."""
+    run = _library(trial)
+    briefing = copy.copy(_briefing(trial))
+    briefing.probe = lambda t: run.probe[t].copy()  # type: ignore[method-assign]
+    act = recipe(**trial.settings()).start(briefing).act
+    return all(
+        np.abs(act(x.copy()) - u).max() < 1e-5 * (1 + np.abs(u).max())
+        for x, u in zip(run.x[:steps], run.u, strict=False)
+    )
+
+
+@cache
+def _briefing(trial: _Trial) -> Briefing:
+    return _system(trial.plant).briefing(trial.known)
+
+
+def _stages(trial: _Trial, t: int) -> dict[str, Any]:
+    run = _library(trial)
+    assert run.K is not None and run.A_hat is not None and run.B_hat is not None
+    stages = {"energy": (run.x[: t + 1] ** 2).sum()}
+    if run.K[t].any():
+        stages |= {"A_t": run.A_hat[t], "B_t": run.B_hat[t], "K_t": run.K[t]}
+    return stages
+
+
 def _other_runs(recipe: Any, skipped: _Trial) -> Iterator[tuple[_Trial, Run]]:
-    for trial in _TRIALS + _FURTHER_TRIALS:
+    for trial in sorted(_TRIALS + _FURTHER_TRIALS, key=lambda each: each.known != skipped.known):
         run = None
         with contextlib.suppress(Exception):  # an error in another scenario is reported when its turn comes
             run = None if trial is skipped else trial.run(recipe(**trial.settings()))

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Case, Check, Choice, Edge, Function, Parts, Rule, Value
+from cec_lib.course.checking._kinds import Case, Check, Edge, Function, Parts, Rule, Value
 from cec_lib.lqr import solve_lqr, solve_lyapunov, spectral_radius
 
 from ._cases import RICCATI_SOLVERS, awkward_plants, definite
+from ._paper import Choice, Worked
 
 # The cost of a gain
 
@@ -44,6 +45,7 @@ def _cost(A: Array, B: Array, Q: Array, R: Array, K: Array, W: Array) -> float:
 
 def _cost_stages(A: Array, B: Array, Q: Array, R: Array, K: Array, W: Array) -> Case:
     stages = {"closed loop": (L := A + B @ K), "spectral radius": spectral_radius(L)}
+    stages["cost of a step, Q + KᵀRK"] = Q + K.T @ R @ K
     return stages | ({"P": solve_lyapunov(L, Q + K.T @ R @ K)} if spectral_radius(L) < 1 else {})
 
 
@@ -117,50 +119,77 @@ def _iteration(*, transposed: bool, one_sided: bool) -> Any:
 
 
 EXERCISES: dict[str, Check] = {
-    "01-stable-gains": Parts(
-        lowest=Value(
-            -5.0,
-            {
-                "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 1.0,
-                "That is the end with b left out. The closed loop is a + bk, not a + k.": -2.5,
-                "That gain makes a + bk zero. A negative a + bk is stable too, down to -1.": -3.0,
-                "That multiplies by b. Divide by it: k = (closed loop - a) / b.": -1.25,
-                "That gain makes a + bk = 1. At the lower end a + bk = -1.": -1.0,
-            },
-            otherwise="Solve a + bk = -1.",
+    "01-stable-gains": Worked(
+        Parts(
+            lowest=Value(
+                -5.0,
+                {
+                    "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 1.0,
+                    "That is the end with b left out. The closed loop is a + bk, not a + k.": -2.5,
+                    "That gain makes a + bk zero. A negative a + bk is stable too, down to -1.": -3.0,
+                    "That multiplies by b. Divide by it: k = (closed loop - a) / b.": -1.25,
+                    "That gain makes a + bk = 1. At the lower end a + bk = -1.": -1.0,
+                },
+                otherwise="Solve a + bk = -1.",
+            ),
+            highest=Value(
+                -1.0,
+                {
+                    "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 5.0,
+                    "That is the end with b left out. The closed loop is a + bk, not a + k.": -0.5,
+                    "That multiplies by b. Divide by it: k = (closed loop - a) / b.": -0.25,
+                    "With no feedback the closed loop is 1.5, and a very small gain is no better.": 0.0,
+                    "That is the other end: `highest` is the one nearer to zero.": -5.0,
+                },
+                otherwise="Solve a + bk = 1.",
+            ),
         ),
-        highest=Value(
-            -1.0,
-            {
-                "That is the range for u = -kx. Here u = kx, so the closed loop is a + bk.": 5.0,
-                "That is the end with b left out. The closed loop is a + bk, not a + k.": -0.5,
-                "That multiplies by b. Divide by it: k = (closed loop - a) / b.": -0.25,
-                "With no feedback the closed loop is 1.5, and a very small gain is no better.": 0.0,
-                "That is the other end: `highest` is the one nearer to zero.": -5.0,
-            },
-            otherwise="Solve a + bk = 1.",
-        ),
+        """
+        a = 1.5; b = 0.5
+        lowest = (-1 - a) / b  # the lower end
+        highest = (1 - a) / b  # the upper end
+        """,
+        lowest=lambda k: f"Your gain gives a + bk = {1.5 + 0.5 * k:.4g}.",
+        highest=lambda k: f"Your gain gives a + bk = {1.5 + 0.5 * k:.4g}.",
     ),
-    "01-dear-input": Parts(
-        closed_loop=Choice(
-            "c",
-            {
-                "a": "A closed loop at 1.5 is unstable, so its cost is infinite even with no input.",
-                "b": "Near 1 the state wanders far, and the input kx is then large although k is small.",
-                "d": "Zero is the limit for a cheap input: it cancels the state at once, at any price.",
-            },
+    "01-dear-input": Worked(
+        Parts(
+            closed_loop=Choice(
+                "c",
+                {
+                    "a": "A closed loop at 1.5 is unstable, so its cost is infinite even with no input.",
+                    "b": "Near 1 the state wanders far, and the input kx is then large although k is small.",
+                    "d": "Zero is the limit for a cheap input: it cancels the state at once, at any price.",
+                },
+            ),
+            effort=Value(
+                5.0,
+                {
+                    (
+                        "That is k² for the gain on the edge of stability. The effort is k² "
+                        "times the state's variance, which is infinite there."
+                    ): 1.0,
+                    "That is k². The input is kx, so multiply by the variance of the state.": 25 / 9,
+                    "That is the variance of the state. The input is kx, so multiply by k².": 1.8,
+                    "That is the effort with b left out: k = (closed loop - a) / b.": 1.25,
+                    "That is the root of the effort. The effort is a mean square.": 5**0.5,
+                    "No input at all leaves this plant unstable. The least effort is above zero.": 0.0,
+                    "That is the effort of the gain that makes the closed loop zero.": 9.0,
+                },
+                otherwise="Minimise k² / (1 - l²) over l = a + bk.",
+            ),
         ),
-        effort=Value(
-            5.0,
-            {
-                "That is k². The input is kx, so multiply by the variance of the state.": 25 / 9,
-                "That is the variance of the state. The input is kx, so multiply by k².": 1.8,
-                "That is the effort with b left out: k = (closed loop - a) / b.": 1.25,
-                "That is the root of the effort. The effort is a mean square.": 5**0.5,
-                "No input at all leaves this plant unstable. The least effort is above zero.": 0.0,
-                "That is the effort of the gain that makes the closed loop zero.": 9.0,
-            },
-            otherwise="Minimise k² / (1 - l²) over l = a + bk. As a test, it is 5.33 at l = 1/2.",
+        """
+        a = 1.5; b = 0.5
+        l = 1 / a  ## the best closed loop l
+        k = (l - a) / b  ## the gain k
+        v = 1 / (1 - l**2)  ## the state's variance v
+        effort = k**2 * v  # the effort
+        """,
+        effort=lambda effort: (
+            "Try your formula at l = 1/2, where k = -2 and the state's variance is "
+            "4/3. If it gives 5.33, the slip is in the minimising: "
+            "yours is " + ("not the least." if effort > 5 else "below what any stable l gives.")
         ),
     ),
     "01-cost-of-a-gain": Function(

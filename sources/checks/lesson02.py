@@ -10,10 +10,7 @@ import numpy as np
 
 from cec_lib._support.inputs import Array
 from cec_lib.course.checking._kinds import (
-    Behaviour,
     Check,
-    FalseStep,
-    Formula,
     Function,
     Parts,
     Rule,
@@ -22,6 +19,9 @@ from cec_lib.course.checking._kinds import (
     difference,
     show,
 )
+
+from ._cases import Vague, with_repair
+from ._paper import FalseStep, Formula, Worked
 
 _Cases = Iterator[dict[str, Any]]
 _Pair = tuple[Array, Array]
@@ -108,6 +108,21 @@ def _estimator_mistake(found: Any, x: Array, u: Array, told: dict[str, Array]) -
     return None
 
 
+def _cross(estimator: Any, y: Array, w: Array, known: str | None) -> str:
+    """Say whether the fault is in the cross sum or after it."""
+    held = [each for each in getattr(estimator, "__dict__", {}).values() if isinstance(each, np.ndarray)]
+    sums = [w.T @ y, y.T @ w, w[:-1].T @ y[:-1], y[:-1].T @ w[:-1]]  # or a step late
+    if any(difference(each, right) is None for each in held for right in sums):
+        return (
+            "Your cross sum is right, or its transpose is. Look at which steps `estimate` "
+            "uses, at C G†, and at how you split it."
+        )
+    target = {"B": "x_next - B u and y = x", "A": "x_next - A x and y = u", None: "x_next and y = (x, u)"}[
+        known
+    ]
+    return f"None of your arrays is the cross sum Σ w yᵀ, which here has w = {target}."
+
+
 def _follow(
     answer: Any, known: str | None, d_x: int, d_u: int, times: range, unit: float = 1, shown: bool = True
 ) -> None:
@@ -136,7 +151,7 @@ def _follow(
         if not hasattr(estimator, "gram"):
             raise Wrong("Keep the Gram matrix as `self.gram`, so that the excitation test can read it.")
         if difference(estimator.gram, y.T @ y):
-            raise Wrong(
+            raise Vague(
                 (
                     f"{where}, `gram` must be the sum of y yᵀ over all the steps so far, the newest "
                     "included. It starts at zero, and y stacks x before u."
@@ -149,8 +164,8 @@ def _follow(
                 f"{where}, {mistake}"
                 if mistake
                 else (
-                    f"{where}, `gram` is right, but `estimate()` is not. {problem} Look at the "
-                    "cross sum and the pseudo-inverse."
+                    f"{where}, `gram` is right, but `estimate()` is not. "
+                    f"{problem} {_cross(estimator, y, w, known)}"
                 )
             )
             if unit != 1:
@@ -158,7 +173,9 @@ def _follow(
                     " These inputs are small, but they are data. Drop only eigenvalues below "
                     "1e-12 of the largest."
                 )
-            raise Wrong(message, show(record | ({"expected": expected} if shown else {}) | {"found": found}))
+            raise (Wrong if mistake else Vague)(
+                message, show(record | ({"expected": expected} if shown else {}) | {"found": found})
+            )
         if difference(estimator.estimate(), expected, 1e-5):
             raise Wrong(
                 f"{where}, a second call of `estimate()` gives another result. It must change nothing."
@@ -232,19 +249,30 @@ def _update_with_target(theta: Array, inverse: Array, y: Array, w: Array) -> _Pa
 
 
 EXERCISES: dict[str, Check] = {
-    "02-halving-the-error": Parts(
-        b_known=Value(
-            4,
-            {"That halves the squared error. To halve the error, its square must fall by 4.": 2},
-            otherwise="The squared error falls as 1/t, and must fall by 4.",
+    "02-halving-the-error": Worked(
+        Parts(
+            b_known=Value(
+                4,
+                {"That halves the squared error. To halve the error, its square must fall by 4.": 2},
+                otherwise="The squared error falls as 1/t, and must fall by 4.",
+            ),
+            neither_known=Value(
+                16,
+                {
+                    "That halves the squared error, which falls as 1/√t. It must fall by 4.": 4,
+                    "A slower rate needs a longer run. Solve 1/√factor = 1/4.": 2,
+                },
+                otherwise="The squared error falls as 1/√t, so √t must grow by 4.",
+            ),
         ),
-        neither_known=Value(
-            16,
-            {
-                "That halves the squared error, which falls as 1/√t. It must fall by 4.": 4,
-                "A slower rate needs a longer run. Solve 1/√factor = 1/4.": 2,
-            },
-            otherwise="The squared error falls as 1/√t, so √t must grow by 4.",
+        """
+        squared = 2**2  ## `squared`, the fall in the squared error,
+        b_known = squared  # the factor
+        neither_known = squared**2  # the factor
+        """,
+        b_known=lambda n: f"Your factor divides the error by {n**0.5:.3g}, and not by 2.",
+        neither_known=lambda n: (
+            f"Your factor divides the squared error by {n**0.5:.3g}, and so the error by {n**0.25:.3g}."
         ),
     ),
     "02-error-bars": Function(
@@ -287,7 +315,11 @@ EXERCISES: dict[str, Check] = {
         stages=lambda A, B, K: {"closed loop": A + B @ K, "I + KᵀK": np.eye(len(A)) + K.T @ K},
         otherwise="Test your pair: A′ + B′K must equal A + BK, and B′ must equal A′Kᵀ.",
     ),
-    "02-running-estimator": Behaviour(_running_estimator),
+    "02-running-estimator": with_repair(
+        _running_estimator,
+        [partial(_follow, known=known, d_x=2, d_u=3, times=range(0, 9, 2)) for known in _SCENARIOS]
+        + [partial(_follow, known=None, d_x=2, d_u=1, times=range(12, 13), unit=1e-4)],
+    ),
     "02-recursive-update": Function(
         _update,
         _updates,
@@ -305,7 +337,8 @@ EXERCISES: dict[str, Check] = {
         },
         stages=lambda theta, inverse, y, w: {
             "g = G⁻¹y": inverse @ y,
-            "1 / (1 + yᵀg)": 1 / (1 + y @ inverse @ y),
+            "1 + yᵀg": 1 + y @ inverse @ y,
+            "miss w - Θy": w - theta @ y,
             "new inverse": _update(theta, inverse, y, w)[1],
         },
         rule=_NO_INVERSE,
@@ -313,28 +346,38 @@ EXERCISES: dict[str, Check] = {
             "Test it: the new inverse times G + yyᵀ is I, and the estimate moves by (w - Θy) yᵀ times it."
         ),
     ),
-    "02-unbiased": Parts(
-        false_step=FalseStep(
-            4,
-            {
-                1: "It is algebra: put the dynamics into the formula for the estimate.",
-                2: "x_s is settled before η_s is drawn, so it can be taken out of the conditional mean.",
-                3: "The mean of a sum is the sum of the means, however its terms depend on each other.",
-                5: "It follows from the steps before it, so the fault is earlier.",
-            },
+    "02-unbiased": Worked(
+        Parts(
+            false_step=FalseStep(
+                4,
+                {
+                    1: "It is algebra: put the dynamics into the formula for the estimate.",
+                    2: "x_s is settled before η_s is drawn, so it can be taken out of the conditional mean.",
+                    3: "The mean of a sum is the sum of the means, however its terms depend on each other.",
+                },
+                steps=5,
+            ),
+            bias=Formula(
+                lambda a: (1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)) / 2,
+                {
+                    "That is what the false proof claims. The denominator holds η_1 too.": lambda a: 0,
+                    "That is the sum of the two outcomes. Each has the probability 1/2.": (
+                        lambda a: 1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)
+                    ),
+                    "That is the mean of the estimate. Subtract a.": (
+                        lambda a: a + (1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)) / 2
+                    ),
+                },
+                otherwise="Average x_1 η_1 / (1 + x_2²) over the two signs of x_1 η_1.",
+            ),
         ),
-        bias=Formula(
-            lambda a: (1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)) / 2,
-            {
-                "That is what the false proof claims. The denominator holds η_1 too.": lambda a: 0,
-                "That is the sum of the two outcomes. Each has the probability 1/2.": (
-                    lambda a: 1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)
-                ),
-                "That is the mean of the estimate. Subtract a.": (
-                    lambda a: a + (1 / (1 + (a + 1) ** 2) - 1 / (1 + (a - 1) ** 2)) / 2
-                ),
-            },
-            otherwise="Average x_1 η_1 / (1 + x_2²) over the two signs of x_1 η_1.",
-        ),
+        """
+        a = 0.5
+        G_plus = 1 + (a + 1)**2  # G_plus, the sum G when η_0 = η_1,
+        G_minus = 1 + (a - 1)**2  # G_minus, the sum G when η_0 = -η_1,
+        plus = 1 / G_plus  # the error `plus` in the first case
+        minus = -1 / G_minus  # the error `minus` in the second case
+        bias = (plus + minus) / 2  # the mean of the two errors
+        """,
     ),
 }

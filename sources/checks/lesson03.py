@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Check, Edge, Function, Order, Parts, Value
+from cec_lib.course.checking._kinds import Check, Edge, Function, Parts, Value
 from cec_lib.lqr import solve_lyapunov
 
 from ._cases import OWN_CONTROLLER
+from ._paper import Order, Worked
 
 _Cases = Iterator[dict[str, Any]]
 
@@ -129,7 +130,8 @@ def _turn_stages(A: Array, B: Array, gains: list[Array]) -> dict[str, Any]:
     return {
         "last closed loop": A + B @ gains[-1],
         "its Σ": states[-1],
-        "mean of y yᵀ": np.mean(blocks, axis=0),
+        "its mean of y yᵀ": blocks[-1],
+        "mean over the gains": np.mean(blocks, axis=0),
     }
 
 
@@ -142,6 +144,10 @@ EXERCISES: dict[str, Check] = {
             "them. Use the smallest eigenvalue.": partial(_excited, size=_least_diagonal),
             "One bug is left. The thresholds are swapped: the scenario that learns more slowly has the "
             "lower one.": partial(_excited, powers=(0.5, 0.25)),
+            (
+                "Those thresholds, t and √t, are the rates at which the eigenvalue grows. A "
+                "threshold is the root of its rate, so that the data clear it."
+            ): partial(_excited, powers=(0.5, 1)),
             "That is the largest eigenvalue. The test is on the smallest.": partial(
                 _excited, size=lambda gram: np.linalg.eigvalsh(gram)[-1]
             ),
@@ -167,7 +173,7 @@ EXERCISES: dict[str, Check] = {
         starter=partial(_excited, size=_least_diagonal, powers=(0.5, 0.25)),
         rule=OWN_CONTROLLER,
         stages=lambda gram, t, known: {
-            "eigenvalues": np.linalg.eigvalsh(gram),
+            "smallest eigenvalue": np.linalg.eigvalsh(gram)[0],
             "threshold": t ** (0.5 if known == "A" else 0.25),
         },
         otherwise="Compare the smallest eigenvalue of `gram` with the threshold of the scenario.",
@@ -191,34 +197,55 @@ EXERCISES: dict[str, Check] = {
             }.items()
         },
         rule=OWN_CONTROLLER,
+        stages=lambda t, known, adaptive, d_x, sigma, draw: {
+            "standard deviation": _probing(t, known, adaptive, d_x, sigma, draw)[0] / draw[0]
+        },
         otherwise="With neither matrix known the variance is σ²√(d_x/t). With A known it is 1 or 0.",
     ),
-    "03-long-wait": Parts(
-        wait=Value(
-            _wait(0.5),
-            {
-                "The hidden direction gets only a share 1 / (1 + k²) of the probing's energy.": _wait(0),
-                "Until the test passes, the gain played is the stabilizer, and not the optimal gain.": _wait(
-                    0.794
+    "03-long-wait": Worked(
+        Parts(
+            wait=Value(
+                _wait(0.5),
+                {
+                    "The hidden direction gets only a share 1 / (1 + k²) of the probing's energy.": _wait(0),
+                    (
+                        "Until the test passes, the gain played is the stabilizer, and not the optimal gain."
+                    ): _wait(0.794),
+                    "That is the wait if the sum of 1/√s up to t were √t. It is about 2√t.": _wait(
+                        0.5, energy=1
+                    ),
+                    "That is t^(1/4). Raise it to the fourth power.": _wait(0.5) ** 0.25,
+                    "That is √t. The two sides differ by a factor of t^(1/4), so take a fourth power.": (
+                        _wait(0.5) ** 0.5
+                    ),
+                },
+                otherwise=(
+                    "Under the stabilizer the smallest eigenvalue is about "
+                    "0.08 √t. When does that meet t^(1/4)?"
                 ),
-                "That is the wait if the sum of 1/√s up to t were √t. It is about 2√t.": _wait(0.5, energy=1),
-                "That is t^(1/4). Raise it to the fourth power.": _wait(0.5) ** 0.25,
-                "That is √t. The two sides differ by a factor of t^(1/4), so take a fourth power.": (
-                    _wait(0.5) ** 0.5
-                ),
-            },
-            otherwise=(
-                "Under the stabilizer the smallest eigenvalue is about 0.08 √t. When does that meet t^(1/4)?"
+                rtol=0.1,
             ),
-            rtol=0.1,
+            factor=Value(
+                16,
+                {
+                    "The eigenvalue grows as √t, so twice the time does not make up for half the probing.": 2,
+                    "That restores the eigenvalue, but the threshold has risen meanwhile.": 4,
+                },
+                otherwise="How does your formula for the wait depend on the size of the probing?",
+            ),
         ),
-        factor=Value(
-            16,
-            {
-                "The eigenvalue grows as √t, so twice the time does not make up for half the probing.": 2,
-                "That restores the eigenvalue, but the threshold has risen meanwhile.": 4,
-            },
-            otherwise="How does your formula for the wait depend on the size of the probing?",
+        """
+        k = -0.5; v = 0.05
+        energy = 2 * v  # the probing's `energy` up to t, over √t,
+        share = 1 / (1 + k**2)  # the `share` of it in the hidden direction
+        c = energy * share  # c in λ_min = c√t
+        wait = (1 / c)**4  # the solution of c√t = t^(1/4)
+        factor = 2**4  # the factor
+        """,
+        wait=lambda t: f"At your time, 0.08 √t is {0.08 * t**0.5:.3g} and the threshold is {t**0.25:.3g}.",
+        factor=lambda n: (
+            f"Half the probing for {n:.3g} times as long multiplies the eigenvalue by "
+            f"{n**0.5 / 2:.3g}, and the threshold by {n**0.25:.3g}. The two must be equal."
         ),
     ),
     "03-sharper-inequality": Function(

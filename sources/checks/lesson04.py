@@ -6,20 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import (
-    Case,
-    Check,
-    Choice,
-    FalseStep,
-    Formula,
-    Function,
-    Parts,
-    Rule,
-    Value,
-)
+from cec_lib.course.checking._kinds import Case, Check, Function, Parts, Rule, Value
 from cec_lib.lqr import solve_lqr, solve_lyapunov
 
 from ._cases import RICCATI_SOLVERS, awkward_plants, definite
+from ._paper import Choice, FalseStep, Formula, Worked
 
 
 def _gains(rng: np.random.Generator) -> Iterator[Case]:
@@ -99,32 +90,49 @@ def _worst(A: Array, B: Array, Q: Array, R: Array, **options: bool) -> float:
 def _worst_stages(A: Array, B: Array, Q: Array, R: Array) -> Case:
     best = solve_lqr(A, B, Q, R)
     Sigma = solve_lyapunov((A + B @ best.K).T, np.eye(len(A)))
-    return {"H": R + B.T @ best.P @ B, "Σ": Sigma, "matrix of the form": _form(A, B, Q, R)}
+    nudge = 1e-6 * np.eye(A.size)[0].reshape(A.shape)
+    slope = (solve_lqr(A + nudge, B, Q, R).K - solve_lqr(A - nudge, B, Q, R).K) / 2e-6
+    return {
+        "H": R + B.T @ best.P @ B,
+        "Σ": Sigma,
+        "slope of K in A[0, 0]": slope,
+        "matrix of the form": _form(A, B, Q, R),
+    }
 
 
 EXERCISES: dict[str, Check] = {
-    "04-more-data": Parts(
-        cost_one_known=Value(
-            10,
-            {
-                "That makes the error ε ten times smaller. The cost follows ε², which falls as 1/t.": 100,
-                "The rate 1/t is already that of the squared error. Do not square it again.": 10**0.5,
-            },
-            otherwise="The extra cost is proportional to ε², and so to 1/t.",
+    "04-more-data": Worked(
+        Parts(
+            cost_one_known=Value(
+                10,
+                {
+                    "That makes the error ε ten times smaller. The cost follows ε², which falls as 1/t.": 100,
+                    "The rate 1/t is already that of the squared error. Do not square it again.": 10**0.5,
+                },
+                otherwise="The extra cost is proportional to ε², and so to 1/t.",
+            ),
+            cost_neither=Value(
+                100,
+                {
+                    "With both matrices unknown, ε² falls only as 1/√t.": 10,
+                    "That makes the error ε ten times smaller. The cost follows ε².": 10_000,
+                },
+                otherwise="The extra cost is proportional to ε², and so to 1/√t.",
+            ),
+            gain_neither=Value(
+                10_000,
+                {"That makes ε² ten times smaller. The gain's error follows ε itself.": 100},
+                otherwise="The gain's error is proportional to ε, which is the root of 1/√t.",
+            ),
         ),
-        cost_neither=Value(
-            100,
-            {
-                "With both matrices unknown, ε² falls only as 1/√t.": 10,
-                "That makes the error ε ten times smaller. The cost follows ε².": 10_000,
-            },
-            otherwise="The extra cost is proportional to ε², and so to 1/√t.",
-        ),
-        gain_neither=Value(
-            10_000,
-            {"That makes ε² ten times smaller. The gain's error follows ε itself.": 100},
-            otherwise="The gain's error is proportional to ε, which is the root of 1/√t.",
-        ),
+        """
+        cost_one_known = 10  # the factor
+        cost_neither = 10**2  # the factor
+        gain_neither = (10**2)**2  # the factor
+        """,
+        cost_one_known=lambda n: f"Your factor divides ε², and so the cost, by {n:.3g}.",
+        cost_neither=lambda n: f"Your factor divides ε², and so the cost, by {n**0.5:.3g}.",
+        gain_neither=lambda n: f"Your factor divides ε² by {n**0.5:.3g}, and so ε by {n**0.25:.3g}.",
     ),
     "04-cheap-input": Function(
         lambda a, b: (a * b / (a + 1), a * b / (a - 1)),
@@ -150,7 +158,10 @@ EXERCISES: dict[str, Check] = {
                 lambda a, b: (b, a * b / (a - 1))
             ),
         },
-        otherwise="Solve -1 < a + bk′ < 1 for b′, where k′ makes the model's closed loop zero.",
+        otherwise=(
+            "The gain k′ makes the model's closed loop zero. The true one, a + bk′, "
+            "must be -1 at the lower end and 1 at the upper."
+        ),
     ),
     "04-price-of-a-gain": Function(
         _price(),
@@ -199,7 +210,9 @@ EXERCISES: dict[str, Check] = {
             },
             stages=lambda A, B, Q, R, K: {
                 "closed loop": A + B @ K,
-                "P(K)": solve_lyapunov(A + B @ K, Q + K.T @ R @ K),
+                "cost of a step, Q + KᵀRK": Q + K.T @ R @ K,
+                "P(K)": (P := solve_lyapunov(A + B @ K, Q + K.T @ R @ K)),
+                "R + BᵀPB": R + B.T @ P @ B,
             },
             rule=Rule(RICCATI_SOLVERS, "One step needs only P(K), from a Lyapunov equation."),
             otherwise="Find P(K) from the loop A + BK. Then use the formula of K*, with P(K) for P*.",
@@ -208,7 +221,10 @@ EXERCISES: dict[str, Check] = {
             "c",
             {
                 "a": "That would be a fixed factor a step. How large is P(K) - P* when K is off by 0.001?",
-                "b": "A fixed factor is what the plain Riccati iteration gains. Here the lemma helps.",
+                "b": (
+                    "A fixed factor is what the plain Riccati iteration gains. Here P(K) - P* is "
+                    "not of the order of the gain's error: see the lemma."
+                ),
                 "d": "Only one link squares the error. The new gain is linear in the error of P(K).",
             },
         ),
@@ -249,24 +265,33 @@ EXERCISES: dict[str, Check] = {
         ),
         rtol=2e-3,
     ),
-    "04-square-law-everywhere": Parts(
-        false_step=FalseStep(
-            4,
-            {
-                1: "It is the cost-difference lemma for one state, and holds for every stabilising gain.",
-                2: "The closed loop lies strictly between -1 and 1, so 1 - l² is not zero.",
-                3: "The gains with |a + bk| < 1 form an interval of width 2/|b|.",
-                5: "It follows from the steps before it, so the fault is earlier.",
-            },
+    "04-square-law-everywhere": Worked(
+        Parts(
+            false_step=FalseStep(
+                5,
+                {
+                    1: "It is the cost-difference lemma for one state, and holds for every stabilising gain.",
+                    2: "The closed loop lies strictly between -1 and 1, so 1 - l² is not zero.",
+                    3: "The gains with |a + bk| < 1 form an interval of width 2/|b|.",
+                    4: "A continuous function is bounded on an interval that is closed and bounded.",
+                },
+                steps=6,
+            ),
+            largest_variance=Formula(
+                lambda m: 1 / (1 - (1 - m) ** 2),
+                {
+                    "That is 1 / (1 - l) at the edge. The variance has l².": lambda m: 1 / m,
+                    "That is for |l| ≤ m. The margin m is the distance from 1.": lambda m: 1 / (1 - m**2),
+                    "That is right only to first order in m. Give the exact value.": lambda m: 1 / (2 * m),
+                },
+                otherwise="The variance 1 / (1 - l²) is largest where |l| is.",
+            ),
         ),
-        largest_variance=Formula(
-            lambda m: 1 / (1 - (1 - m) ** 2),
-            {
-                "That is 1 / (1 - l) at the edge. The variance has l².": lambda m: 1 / m,
-                "That is for |l| ≤ m. The margin m is the distance from 1.": lambda m: 1 / (1 - m**2),
-                "That is right only to first order in m. Give the exact value.": lambda m: 1 / (2 * m),
-            },
-            otherwise="The variance 1 / (1 - l²) is largest where |l| is.",
-        ),
+        """
+        m = 0.2
+        l = 1 - m  # the largest size l of the closed loop
+        square = l**2  # the `square` of l
+        largest_variance = 1 / (1 - square)  # the variance
+        """,
     ),
 }

@@ -14,9 +14,7 @@ from cec_lib.course.checking._kinds import (
     Behaviour,
     Case,
     Check,
-    Choice,
     Edge,
-    Formula,
     Function,
     Parts,
     Value,
@@ -26,6 +24,7 @@ from cec_lib.course.checking._kinds import (
 )
 
 from ._cases import OWN_CONTROLLER
+from ._paper import Choice, Formula, Worked
 
 # The gain cap
 
@@ -146,7 +145,7 @@ _SHORT_DWELLS = Function(
         "Your result is always 1. But the operator norm of a stable matrix, unlike its eigenvalues, can be "
         "above 1.": lambda M: 1,
     },
-    stages=lambda M: {"‖M‖": _norm(M)},
+    stages=lambda M: {"‖M‖": _norm(M), "‖M²‖": _norm(M @ M)},
     otherwise="The dwell time is 1 more than the last k with ‖M^k‖ ≥ 1.",
     close="The dwell time is a whole number. See whether your search stops too soon.",
 )
@@ -251,38 +250,53 @@ EXERCISES: dict[str, Check] = {
             "Both thresholds must be multiplied by σ² d_x.": _switch(scale=lambda sigma, d_x: 1),
         },
         rule=OWN_CONTROLLER,
+        stages=lambda previous, energy, t, gamma, sigma, d_x: {
+            "lower threshold": sigma**2 * d_x * t ** (1 + gamma / 2),
+            "upper threshold": sigma**2 * d_x * t ** (1 + gamma),
+        },
         otherwise="The thresholds are σ² d_x t^(1 + γ/2) and σ² d_x t^(1 + γ).",
     ),
-    "05-commit-in-time": Parts(
-        break_even=Value(
-            2 * math.log(_VARIANCE) / math.log(500),
-            {
-                "That is where the energy meets g. The switch turns on at f, whose exponent has γ/2.": (
-                    math.log(_VARIANCE) / math.log(500)
-                ),
-                "The thresholds have the factor d_x too, so the three states cancel.": (
-                    2 * math.log(3 * _VARIANCE) / math.log(500)
-                ),
-                "The variance of a state is 1 / (1 - 0.92²), not 1 / (1 - 0.92).": (
-                    2 * math.log(12.5) / math.log(500)
-                ),
-            },
-            otherwise=(
-                "Under the stabilizer the closed loop is 0.92, and a state has the variance v "
-                "= 6.51. Solve v = 500^(γ/2)."
+    "05-commit-in-time": Worked(
+        Parts(
+            break_even=Value(
+                2 * math.log(_VARIANCE) / math.log(500),
+                {
+                    "That is where the energy meets g. The switch turns on at f, whose exponent has γ/2.": (
+                        math.log(_VARIANCE) / math.log(500)
+                    ),
+                    "The thresholds have the factor d_x too, so the three states cancel.": (
+                        2 * math.log(3 * _VARIANCE) / math.log(500)
+                    ),
+                    "The variance of a state is 1 / (1 - 0.92²), not 1 / (1 - 0.92).": (
+                        2 * math.log(12.5) / math.log(500)
+                    ),
+                },
+                otherwise="Solve v = 500^(γ/2).",
+                rtol=0.01,
             ),
-            rtol=0.01,
+            smallest=Choice(
+                0.75,
+                {
+                    0.1: (
+                        "At γ = 0.1, f(500) is only 1.4 times 500. The stabilizer's energy is far above that."
+                    ),
+                    0.25: "At γ = 0.25 only runs with a quiet start commit. The rest wait millions of steps.",
+                    0.5: (
+                        "At γ = 0.5 many runs slip through early, but the rest wait until well after t = 500."
+                    ),
+                    1: "γ = 1 does commit in time, but a smaller one on the list does too.",
+                    2: "γ = 2 does commit in time, but smaller ones on the list do too.",
+                },
+            ),
         ),
-        smallest=Choice(
-            0.75,
-            {
-                0.1: "At γ = 0.1, f(500) is only 1.4 times 500. The stabilizer's energy is far above that.",
-                0.25: "At γ = 0.25 only runs with a quiet start commit. The rest wait millions of steps.",
-                0.5: "At γ = 0.5 many runs slip through early, but the rest wait until well after t = 500.",
-                1: "γ = 1 does commit in time, but a smaller one on the list does too.",
-                2: "γ = 2 does commit in time, but smaller ones on the list do too.",
-            },
-        ),
+        """
+        a = 1.02; k = -0.1; t = 500
+        l = a + k  # the stabilizer's closed loop l
+        v = 1 / (1 - l**2)  # the variance v of one state
+        ratio = 3 * v * t / (3 * t)  # the `ratio` of the mean energy to σ² d_x t
+        break_even = 2 * log(ratio) / log(t)  # γ
+        """,
+        break_even=lambda gamma: f"Your γ makes 500^(γ/2) = {500 ** (gamma / 2):.3g}.",
     ),
     "05-reopening": Function(
         lambda t, gamma: t ** ((2 + 2 * gamma) / (2 + gamma)),
@@ -312,50 +326,66 @@ EXERCISES: dict[str, Check] = {
         close="Treat time as a real number, and do not round.",
     ),
     "05-dwell-time": Behaviour(_examine_dwell_time),
-    "05-other-thresholds": Parts(
-        energy=Formula(
-            lambda alpha, gamma, beta: 1 + gamma + beta,
-            {
-                (
-                    "That is g alone. One more step may be played with a capped gain."
-                ): lambda alpha, gamma, beta: 1 + gamma,
-                (
-                    "The cap is on ‖K‖², and the energy is a square too. So h enters once."
-                ): lambda alpha, gamma, beta: 1 + gamma + 2 * beta,
-                (
-                    "That is for ‖x‖. The energy is a sum of squares, so the whole of h enters."
-                ): lambda alpha, gamma, beta: 1 + gamma + beta / 2,
-                "That is for the lesson's cap, t^γ. Here it is t^β.": lambda alpha, gamma, beta: (
-                    1 + 2 * gamma
+    "05-other-thresholds": Worked(
+        Parts(
+            energy=Formula(
+                lambda alpha, gamma, beta: 1 + gamma + beta,
+                {
+                    (
+                        "That is g alone. One more step may be played with a capped gain."
+                    ): lambda alpha, gamma, beta: 1 + gamma,
+                    (
+                        "The cap is on ‖K‖², and the energy is a square too. So h enters once."
+                    ): lambda alpha, gamma, beta: 1 + gamma + 2 * beta,
+                    (
+                        "That is for ‖x‖. The energy is a sum of squares, so the whole of h enters."
+                    ): lambda alpha, gamma, beta: 1 + gamma + beta / 2,
+                    "That is for the lesson's cap, t^γ. Here it is t^β.": lambda alpha, gamma, beta: (
+                        1 + 2 * gamma
+                    ),
+                },
+                otherwise=(
+                    "How large can ‖x‖² be while the switch is on, and by how much can one step multiply it?"
                 ),
-            },
-            otherwise=(
-                "How large can ‖x‖² be while the switch is on, and by how much can one step multiply it?"
+            ),
+            fallback=Formula(
+                lambda alpha, gamma, beta: (1 + gamma + beta) / (1 + alpha),
+                {
+                    (
+                        "That is for an energy that stops at g. Start from the worst case of part 1."
+                    ): lambda alpha, gamma, beta: (1 + gamma) / (1 + alpha),
+                    "That is when g catches up. The switch turns on at f.": lambda alpha, gamma, beta: (
+                        (1 + gamma + beta) / (1 + gamma)
+                    ),
+                },
+                otherwise="Set f(s) equal to the energy of part 1, and solve for s.",
+            ),
+            wait=Formula(
+                lambda alpha, gamma, beta: 1 / alpha,
+                {
+                    "That is for the lesson's f, whose exponent is 1 + γ/2.": lambda alpha, gamma, beta: (
+                        2 / gamma
+                    ),
+                    (
+                        "That is for an energy that stands still at v. It grows as v t."
+                    ): lambda alpha, gamma, beta: 1 / (1 + alpha),
+                },
+                otherwise="Solve v t = f(t) for t.",
             ),
         ),
-        fallback=Formula(
-            lambda alpha, gamma, beta: (1 + gamma + beta) / (1 + alpha),
-            {
-                (
-                    "That is for an energy that stops at g. Start from the worst case of part 1."
-                ): lambda alpha, gamma, beta: (1 + gamma) / (1 + alpha),
-                "That is when g catches up. The switch turns on at f.": lambda alpha, gamma, beta: (
-                    (1 + gamma + beta) / (1 + gamma)
-                ),
-            },
-            otherwise="Set f(s) equal to the energy of part 1, and solve for s.",
-        ),
-        wait=Formula(
-            lambda alpha, gamma, beta: 1 / alpha,
-            {
-                "That is for the lesson's f, whose exponent is 1 + γ/2.": lambda alpha, gamma, beta: (
-                    2 / gamma
-                ),
-                "That is for an energy that stands still at v. It grows as v t.": lambda alpha, gamma, beta: (
-                    1 / (1 + alpha)
-                ),
-            },
-            otherwise="Solve v t = f(t) for t.",
+        """
+        alpha = 0.2; gamma = 0.5; beta = 0.3
+        on = 1 + gamma  # `on`, the exponent of ‖x‖² while the switch is on,
+        step = beta  ## `step`, the exponent by which one capped step multiplies it,
+        energy = on + step  # the exponent of the energy
+        f = 1 + alpha  # the exponent f of the lower threshold
+        fallback = energy / f  # the exponent of the reopening
+        spare = f - 1  # `spare`, the exponent of f(t) / t,
+        wait = 1 / spare  # the exponent of the wait
+        """,
+        fallback=lambda p: (
+            "At alpha = 0.2, gamma = 0.5 and beta = 0.3, f at your time is "
+            f"t^{1.2 * p(alpha=0.2, gamma=0.5, beta=0.3):.3g}. It must equal the energy."
         ),
     ),
 }

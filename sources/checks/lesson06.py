@@ -7,10 +7,11 @@ import numpy as np
 
 from cec_lib import plants
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Behaviour, Case, Check, Choice, Edge, Function, Parts, Value
+from cec_lib.course.checking._kinds import Behaviour, Case, Check, Edge, Function, Parts, Value
 
 from ._cases import OWN_CONTROLLER
 from ._own_cec import compare
+from ._paper import Choice, Worked
 
 _SWITCH = (
     "The energy lies between the two thresholds, σ² d_x f(t) and σ² d_x g(t). What does the switch do there?"
@@ -38,7 +39,7 @@ def _replay(
     learnt: bool = False,
     sums: Case | None = None,
 ) -> Array:
-    """Return CEC's inputs with b known. `late` and `learnt` put the bugs in. `sums` gets the last sums."""
+    """Return CEC's inputs with b known. `late` and `learnt` put the bugs in. `sums` gets their history."""
     inputs, energy, gram, cross, k, is_on = [0.0], 0.0, 0.0, 0.0, 0.0, False
     for t in range(1, len(states)):
         before, x = states[t - 1], states[t]
@@ -51,13 +52,14 @@ def _replay(
         p = (c + np.sqrt(c**2 + 4 * b**2)) / (2 * b**2)
         k = -a * b * p / (1 + b**2 * p)
         inputs.append((k if is_on and k**2 <= t**gamma else stabilizer) * x)
-    if sums is not None:
-        sums |= {"last energy": energy, "last gram": gram, "last cross": cross, "last k": k}
+        if sums is not None and t > 1:
+            for name, value in {"energy": energy, "gram": gram, "cross": cross, "k": k}.items():
+                sums.setdefault(f"{name}, from t = 2", []).append(round(float(value), 10))
     return np.array(inputs)
 
 
-def _last_sums(states: Array, b: float, stabilizer: float, gamma: float) -> Case:
-    _replay(states, b, stabilizer, gamma, sums=(sums := dict[str, float]()))
+def _histories(states: Array, b: float, stabilizer: float, gamma: float) -> Case:
+    _replay(states, b, stabilizer, gamma, sums=(sums := dict[str, list[float]]()))
     return sums
 
 
@@ -76,30 +78,43 @@ def _records(rng: np.random.Generator) -> Iterator[Case]:
     for states in ([0.0, 1.0], [0.0, 0.0, 2.0]):
         note = "The switch starts off, and exactly on a threshold it does not move."
         yield Edge(note, states=np.array(states), b=1.0, stabilizer=-0.5, gamma=1.0)
+    note = "A gain exactly on the cap passes."  # with so strong an input, k is -a/b to the last bit
+    yield Edge(note, states=np.array([0.0, 2.0**-32, 0.5]), b=2.0**30, stabilizer=-0.5, gamma=2.0)
 
 
 EXERCISES: dict[str, Check] = {
-    "06-one-step": Parts(
-        neither_known=Choice(
-            "learnt",
-            {"switch": _SWITCH, "gain cap": _CAP, "excitation": "In this scenario the threshold is t^(1/4)."},
+    "06-one-step": Worked(
+        Parts(
+            neither_known=Choice(
+                "learnt",
+                {
+                    "switch": _SWITCH,
+                    "gain cap": _CAP,
+                    "excitation": "In this scenario the threshold is t^(1/4).",
+                },
+            ),
+            A_known=Choice(
+                "excitation",
+                {
+                    "switch": _SWITCH,
+                    "gain cap": _CAP,
+                    "learnt": "In this scenario the excitation threshold is √t.",
+                },
+            ),
+            spread=Value(
+                (2 / 16) ** 0.25,
+                {
+                    "That is the variance. Take its square root.": (2 / 16) ** 0.5,
+                    "The variance σ²√(d_x/t) has d_x in it.": (1 / 16) ** 0.25,
+                },
+                otherwise="It is the square root of the variance, σ²√(d_x/t).",
+            ),
         ),
-        A_known=Choice(
-            "excitation",
-            {
-                "switch": _SWITCH,
-                "gain cap": _CAP,
-                "learnt": "In this scenario the excitation threshold is √t.",
-            },
-        ),
-        spread=Value(
-            (2 / 16) ** 0.25,
-            {
-                "That is the variance. Take its square root.": (2 / 16) ** 0.5,
-                "The variance σ²√(d_x/t) has d_x in it.": (1 / 16) ** 0.25,
-            },
-            otherwise="It is the square root of the variance, σ²√(d_x/t).",
-        ),
+        """
+        t = 16; d_x = 2
+        variance = sqrt(d_x / t)  # the probing's `variance`
+        spread = sqrt(variance)  # the standard deviation
+        """,
     ),
     "06-variants": Parts(
         one_update=Choice(
@@ -131,25 +146,37 @@ EXERCISES: dict[str, Check] = {
             },
         ),
     ),
-    "06-break-even": Parts(
-        extra_cost=Value(
-            _extra_cost,
-            {"That is the stabilizer's whole cost. Subtract J*.": lambda: plants.scalar().cost(-0.7)},
-            otherwise="The closed loop is 0.5, and a step costs 1 + k² times the variance of the state.",
-            rtol=0.02,
+    "06-break-even": Worked(
+        Parts(
+            extra_cost=Value(
+                _extra_cost,
+                {"That is the stabilizer's whole cost. Subtract J*.": lambda: plants.scalar().cost(-0.7)},
+                otherwise="Find the stabilizer's cost per step, and subtract J*.",
+                rtol=0.02,
+            ),
+            horizon=Value(
+                _break_even,
+                {
+                    "The sum of 1/√t up to T is about 2√T, not √T.": partial(_break_even, factor=1),
+                    "Probing also moves the state, so it is priced by H = r + b²p, not by r.": partial(
+                        _break_even, H=1
+                    ),
+                    "That is √T. Square it.": partial(_break_even, power=1),
+                },
+                otherwise="Set T times the extra cost equal to the probing's total cost.",
+                rtol=0.04,
+            ),
         ),
-        horizon=Value(
-            _break_even,
-            {
-                "The sum of 1/√t up to T is about 2√T, not √T.": partial(_break_even, factor=1),
-                "Probing also moves the state, so it is priced by H = r + b²p, not by r.": partial(
-                    _break_even, H=1
-                ),
-                "That is √T. Square it.": partial(_break_even, power=1),
-            },
-            otherwise="Here H = 2.95. Set T times the extra cost equal to 2H√T.",
-            rtol=0.04,
-        ),
+        """
+        a = 1.2; k = -0.7; p = 1.9522
+        l = a + k  # the closed loop l
+        v = 1 / (1 - l**2)  # the state's variance v
+        weight = 1 + k**2  # the `weight` of x² in a step's cost
+        extra_cost = weight * v - p  # the extra cost
+        H = 1 + p  # the price H of a wrong input
+        c = 2 * H  # c in the probing's total cost c√T
+        horizon = (c / extra_cost)**2  # the horizon
+        """,
     ),
     "06-two-bugs": Function(
         _replay,
@@ -164,7 +191,7 @@ EXERCISES: dict[str, Check] = {
         },
         starter=partial(_replay, late=True, learnt=True),
         rule=OWN_CONTROLLER,
-        stages=_last_sums,
+        stages=_histories,
         otherwise="Only two lines of the function as handed out need to change.",
     ),
     "06-own-cec": Behaviour(compare),

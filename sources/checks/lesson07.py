@@ -6,10 +6,11 @@ import numpy as np
 import scipy.linalg
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Case, Check, Choice, Function, Order, Parts, Value
+from cec_lib.course.checking._kinds import Case, Check, Function, Parts, Value
 from cec_lib.lqr import solve_lqr, solve_lyapunov
 
 from ._cases import definite, tame_plant
+from ._paper import Choice, Order, Worked
 
 
 def _plants(rng: np.random.Generator) -> Iterator[Case]:
@@ -81,19 +82,29 @@ def _best_multiple(H: Array, R: Array, m: float) -> Array:
 _STILL_LEARNS = "The gain still converges, so the cost of a step falls towards zero."
 
 EXERCISES: dict[str, Check] = {
-    "07-fixed-policy": Value(
-        4.75,
-        {
-            "The probing also shakes the state: it adds b² × 0.25 to the variance that drives it.": 4.375,
-            "That is the price of the gain alone. The probing is a wrong input too.": 0.75,
-            "That is the price of the probing alone. The gain is not k* either.": 4.0,
-            "A wrong input is weighed by H = R + b²p*, and not by R alone.": 2.375,
-            "That is the whole cost of a step. The excess leaves out J*.": 6.75,
-            "0.25 is already the variance of the probing. Do not square it.": 1.46875,
-        },
-        otherwise=(
-            "On the way, H = 16 and the state has the variance 2.08. Then take the mean of H (u - k*x)²."
+    "07-fixed-policy": Worked(
+        Value(
+            4.75,
+            {
+                "The probing also shakes the state: it adds b² × 0.25 to the variance that drives it.": 4.375,
+                "That is the price of the gain alone. The probing is a wrong input too.": 0.75,
+                "That is the price of the probing alone. The gain is not k* either.": 4.0,
+                "A wrong input is weighed by H = R + b²p*, and not by R alone.": 2.375,
+                "That is the whole cost of a step. The excess leaves out J*.": 6.75,
+                "0.25 is already the variance of the probing. Do not square it.": 1.46875,
+            },
+            otherwise="Take the mean of H (u - k*x)².",
         ),
+        """
+        a = 1; b = 2; r = 8; p = 2; k = -0.4; k_star = -0.25; v = 0.25
+        l = a + b * k  # the closed loop l
+        drive = 1 + b**2 * v  # the variance `drive` of what drives the state
+        s = drive / (1 - l**2)  # the state's variance s
+        gap = k - k_star  # the `gap` k - k*
+        wrong = gap**2 * s + v  ## `wrong`, the mean of (u - k*x)²,
+        H = r + b**2 * p  # the price H
+        answer = H * wrong  # the excess
+        """,
     ),
     "07-which-rate": Parts(
         first=Choice(
@@ -151,35 +162,63 @@ EXERCISES: dict[str, Check] = {
         },
         stages=lambda A, B, Q, R, x, K, P: {
             "closed loop at T": (L := A + B @ K[-1]),
-            "one_step at T": Q + K[-1].T @ R @ K[-1] + L.T @ P[-1] @ L,
+            "one_step at T": (step := Q + K[-1].T @ R @ K[-1] + L.T @ P[-1] @ L),
+            "term at T": x[-1] @ (step - P[-2]) @ x[-1],
         },
         starter=_drift(weighed=False, credit=0),
         otherwise=(
             "Step t adds the cost of x_t and of its input, plus the value of the next state, less the credit."
         ),
     ),
-    "07-scalar-constants": Parts(
-        c_B=Value(
-            25 / 9,
-            {
-                "That is the constant with p held fixed. A wrong a also changes the Riccati solution.": 1.0,
-                "The variance of the state cancels: it raises the cost, and speeds the learning.": 100 / 27,
-                "That is the squared derivative of the gain. Weigh it by H.": 25 / 144,
-                "A wrong input is weighed by H = R + b²p*, and not by R alone.": 25 / 18,
-                "That is the constant with a known. c_B is for b known and a learnt.": 4 / 9,
-            },
-            otherwise="It is H = 16 times the square of the gain's derivative with respect to a.",
+    "07-scalar-constants": Worked(
+        Parts(
+            c_B=Value(
+                25 / 9,
+                {
+                    (
+                        "That is the constant with p held fixed. A wrong a also changes the Riccati solution."
+                    ): 1.0,
+                    "The variance of the state cancels: it raises the cost, and speeds the learning.": 100
+                    / 27,
+                    "That is the squared derivative of the gain. Weigh it by H.": 25 / 144,
+                    "A wrong input is weighed by H = R + b²p*, and not by R alone.": 25 / 18,
+                    "That is the constant with a known. c_B is for b known and a learnt.": 4 / 9,
+                },
+                otherwise="It is H = 16 times the square of the gain's derivative with respect to a.",
+            ),
+            c_A=Value(
+                4 / 9,
+                {
+                    "The regressor is u = k*x, so the Gram matrix has a factor k*². Divide by it.": 1 / 36,
+                    "The Gram matrix holds squared inputs. Divide by k*², and not by |k*|.": 1 / 9,
+                    "The variance of the state cancels: it raises the cost, and speeds the learning.": 16
+                    / 27,
+                    "That is the constant with b known. You get it also if you move only D, and forget "
+                    "that b itself appears in the gain.": 25 / 9,
+                },
+                otherwise=(
+                    "It is H = 16 times the square of the gain's derivative with respect to b, over k*²."
+                ),
+            ),
         ),
-        c_A=Value(
-            4 / 9,
-            {
-                "The regressor is u = k*x, so the Gram matrix has a factor k*². Divide by it.": 1 / 36,
-                "The Gram matrix holds squared inputs. Divide by k*², and not by |k*|.": 1 / 9,
-                "The variance of the state cancels: it raises the cost, and speeds the learning.": 16 / 27,
-                "That is the constant with b known. You get it also if you move only D, and forget "
-                "that b itself appears in the gain.": 25 / 9,
-            },
-            otherwise="It is H = 16 times the square of the gain's derivative with respect to b, over k*².",
+        """
+        a = 1; b = 2; r = 8; p = 2; k = -0.25
+        l = a + b * k  # the closed loop l
+        H = r + b**2 * p  # the price H
+        p_a = 2 * p * l / (1 - l**2)  # p_a = ∂p/∂a
+        k_a = -b * (p + l * p_a) / H  ## k_a = ∂k/∂a
+        c_B = H * k_a**2  # the constant
+        p_b = 2 * p * l * k / (1 - l**2)  # p_b = ∂p/∂b
+        k_b = -(p * l + b * p * k + b * l * p_b) / H  ## k_b = ∂k/∂b
+        c_A = H * k_b**2 / k**2  # the constant
+        """,
+        c_B=lambda c: (
+            f"With that formula, yours means |∂k/∂a| = {(c / 16) ** 0.5:.4g}. Test "
+            "it by a difference quotient of `cec.solve_lqr`."
+        ),
+        c_A=lambda c: (
+            f"With that formula, yours means |∂k/∂b| = {(c / 256) ** 0.5:.4g}. Test "
+            "it by a difference quotient of `cec.solve_lqr`."
         ),
     ),
     "07-shaped-probing": Function(

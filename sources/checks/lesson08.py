@@ -8,17 +8,9 @@ import numpy as np
 
 from cec_lib._support.inputs import Array
 from cec_lib.course.checking._compare import numbers
-from cec_lib.course.checking._kinds import (
-    Case,
-    Check,
-    Choice,
-    Edge,
-    FalseStep,
-    Formula,
-    Function,
-    Parts,
-    Value,
-)
+from cec_lib.course.checking._kinds import Case, Check, Edge, Function, Parts, Value
+
+from ._paper import Choice, FalseStep, Formula, Worked
 
 # The envelope
 
@@ -120,48 +112,69 @@ def _schedule_fault(found: Any, first: float, last: float, n: int, p: float) -> 
 
 
 EXERCISES: dict[str, Check] = {
-    "08-rare-disaster": Parts(
-        true_mean=Value(
-            219.96,
-            {
-                "That is the typical run, the median. The mean counts the disaster too.": 20.0,
-                "That is the disaster's share. Add that of the good runs.": 200.0,
-                "That is the mean of 100 runs with one disaster. Its true rate is one in 500.": 1019.8,
-            },
-            otherwise="Weigh 20 and 100,000 by their probabilities.",
-        ),
-        chance_of_none=Value(
-            0.998**100,
-            {
-                "That is the chance of at least one disaster.": 1 - 0.998**100,
-                "1 - 100/500 is only a lower bound, since a test can hold two disasters. Multiply.": 0.8,
-                "That is the chance that every run is a disaster. Every run must be good.": 0.0,
-                "That is the chance that one run is good. All 100 must be.": 0.998,
-                "Give a probability between 0 and 1, and not a percentage.": 100 * 0.998**100,
-            },
-            otherwise="All 100 runs must be good, and each is with the probability 499/500.",
-        ),
-    ),
-    "08-integrate": Parts(
-        first=Value(
-            16.0,
-            {
-                "The mean of Λ² is not the square of the mean of Λ. Add its variance.": 14.0,
-                "That is for Λ = ln(1/δ). Here Λ = ln(e/δ), which is larger by 1.": 7.0,
-                "That is the mean of Λ² alone. The bound is 3Λ + 2Λ².": 5.0,
-                "That leaves out the area below Λ = 1, where the tail can be as high as 1.": 11.0,
-                "That is the lemma's bound, which gives some away. Integrate this tail exactly.": 36.0,
-                "Powers of ln(1/δ) grow slowly enough to have a finite integral.": math.inf,
-            },
-            otherwise=(
-                "Integrate the bound over δ from 0 to 1. On the way, Λ has the mean 2 and the variance 1."
+    "08-rare-disaster": Worked(
+        Parts(
+            true_mean=Value(
+                219.96,
+                {
+                    "That is the typical run, the median. The mean counts the disaster too.": 20.0,
+                    "That is the disaster's share. Add that of the good runs.": 200.0,
+                    "That is the mean of 100 runs with one disaster. Its true rate is one in 500.": 1019.8,
+                },
+                otherwise="Weigh 20 and 100,000 by their probabilities.",
+            ),
+            chance_of_none=Value(
+                0.998**100,
+                {
+                    "That is the chance of at least one disaster.": 1 - 0.998**100,
+                    "1 - 100/500 is only a lower bound, since a test can hold two disasters. Multiply.": 0.8,
+                    "That is the chance that every run is a disaster. Every run must be good.": 0.0,
+                    "That is the chance that one run is good. All 100 must be.": 0.998,
+                    "Give a probability between 0 and 1, and not a percentage.": 100 * 0.998**100,
+                },
+                otherwise="All 100 runs must be good, and each is with the probability 499/500.",
             ),
         ),
-        second=Value(
-            math.inf,
-            {"Each level x adds x times its probability, which is 3. But all the levels add up.": 3.0},
-            otherwise="The tail may be 3/x for every x above 3. What is the area under it?",
+        """
+        runs = 100
+        bad = 1 / 500  # the chance `bad` of a disaster
+        good = 1 - bad  # the chance `good` of a good run
+        usual = 20 * good  # `usual`, the good runs' share of the mean,
+        rare = 100000 * bad  ## `rare`, the disaster's share,
+        true_mean = usual + rare  # the mean
+        chance_of_none = good**runs  # the chance of none
+        """,
+        chance_of_none=lambda p: f"Yours is right if each run is good with the probability {p**0.01:.5g}.",
+    ),
+    "08-integrate": Worked(
+        Parts(
+            first=Value(
+                16.0,
+                {
+                    "The mean of Λ² is not the square of the mean of Λ. Add its variance.": 14.0,
+                    "That is for Λ = ln(1/δ). Here Λ = ln(e/δ), which is larger by 1.": 7.0,
+                    "That is the mean of Λ² alone. The bound is 3Λ + 2Λ².": 5.0,
+                    "That leaves out the area below Λ = 1, where the tail can be as high as 1.": 11.0,
+                    "That is the lemma's bound, which gives some away. Integrate this tail exactly.": 36.0,
+                    "Powers of ln(1/δ) grow slowly enough to have a finite integral.": math.inf,
+                },
+                otherwise=("Integrate the bound over δ from 0 to 1."),
+            ),
+            second=Value(
+                math.inf,
+                {"Each level x adds x times its probability, which is 3. But all the levels add up.": 3.0},
+                otherwise=(
+                    "Look at the far end of your integral. The tail may be 3/x for "
+                    "every x above 3: what is the whole area?"
+                ),
+            ),
         ),
+        """
+        m = 1 + 1  # the mean m of Λ
+        variance = 1  # the `variance` of Λ
+        square = m**2 + variance  # `square`, the mean of Λ²,
+        first = 3 * m + 2 * square  # the mean of the bound
+        """,
     ),
     "08-envelope": Function(
         _envelope(),
@@ -205,6 +218,9 @@ EXERCISES: dict[str, Check] = {
                     lambda updates, T: float(np.sum(np.diff([*updates, T + 1]) / updates))
                 ),
             },
+            stages=lambda updates, T: {
+                "latest update at each t": [max(s for s in updates if s <= t) for t in range(1, T + 1)]
+            },
             otherwise="Write out the terms of this case, one for each t from 1 to T.",
         ),
         too_lazy=Choice(
@@ -228,34 +244,44 @@ EXERCISES: dict[str, Check] = {
         },
         accept=_schedule_fault,
     ),
-    "08-lost-logarithm": Parts(
-        false_step=FalseStep(
-            3,
-            {
-                1: "The guarantee holds for every δ, so it holds for δ/t².",
-                2: "The union bound needs no independence, and the sum of 1/t² from t = 2 is below 1.",
-                4: "The sum of 1/t from 2 to T is below ln T, so this follows from the step before.",
-            },
-        ),
-        limit=Formula(
-            lambda t, delta: math.log(math.e * t**2 / delta) / t,
-            {
-                "That is the false claim. Put δ/t² in the place of δ.": lambda t, delta: (
-                    math.log(math.e / delta) / t
+    "08-lost-logarithm": Worked(
+        Parts(
+            false_step=FalseStep(
+                3,
+                {
+                    1: "The guarantee holds for every δ, so it holds for δ/t².",
+                    2: "The union bound needs no independence, and the sum of 1/t² from t = 2 is below 1.",
+                    4: "The sum of 1/t from 2 to T is below ln T, so this follows from the step before.",
+                },
+            ),
+            limit=Formula(
+                lambda t, delta: math.log(math.e * t**2 / delta) / t,
+                {
+                    "That is the false claim. Put δ/t² in the place of δ.": lambda t, delta: (
+                        math.log(math.e / delta) / t
+                    ),
+                    "That is for δ/t, whose sum is infinite. Step 1 took δ/t².": lambda t, delta: (
+                        math.log(math.e * t / delta) / t
+                    ),
+                    "That leaves out the e in ln(e/δ), which adds 1.": lambda t, delta: (
+                        math.log(t**2 / delta) / t
+                    ),
+                },
+                otherwise="Put δ/t² in the place of δ in the guarantee.",
+            ),
+            power=Value(
+                2,
+                {"The sum of (ln t)/t is larger than that of 1/t. Integrate it.": 1},
+                otherwise=(
+                    "For a fixed δ the limit is of order (ln t)/t. Integrate that up to T, with s = ln t."
                 ),
-                "That is for δ/t, whose sum is infinite. Step 1 took δ/t².": lambda t, delta: (
-                    math.log(math.e * t / delta) / t
-                ),
-                "That leaves out the e in ln(e/δ), which adds 1.": lambda t, delta: (
-                    math.log(t**2 / delta) / t
-                ),
-            },
-            otherwise="Put δ/t² in the place of δ in the guarantee.",
+            ),
         ),
-        power=Value(
-            2,
-            {"The sum of (ln t)/t is larger than that of 1/t. Integrate it.": 1},
-            otherwise="Compare the sum with an integral.",
-        ),
+        """
+        t = 4; delta = 0.1
+        share = delta / t**2  # the `share` of δ for time t
+        logarithm = log(e / share)  ## the `logarithm`
+        limit = logarithm / t  # the limit
+        """,
     ),
 }

@@ -10,7 +10,6 @@ from cec_lib.course.checking._kinds import (
     Behaviour,
     Case,
     Check,
-    Choice,
     Edge,
     Function,
     Parts,
@@ -24,7 +23,9 @@ from cec_lib.simulation.results import Run
 from cec_lib.simulation.single import simulate
 from cec_lib.system import System
 
-from ._cases import OWN_CONTROLLER, definite
+from ._cases import OWN_CONTROLLER, Vague, definite, with_repair
+from ._learning import first_fault
+from ._paper import Choice, Worked
 
 # A photo finish
 
@@ -97,7 +98,7 @@ def _examine_draw(draw: Any) -> None:
 def _examine_posterior(draw: Any, fit: Array, G: Array, shown: bool) -> None:
     """The draw is linear in Z, so unit matrices give its covariance exactly."""
     if problem := difference(draw(fit.copy(), G.copy(), 0 * fit), fit):
-        raise Wrong(f"With Z = 0 the draw should be the fit. {problem}")
+        raise Vague(f"With Z = 0 the draw should be the fit. {problem}")
 
     def moves(function: Any) -> Array:
         units = np.eye(fit.size).reshape(-1, *fit.shape)
@@ -107,7 +108,7 @@ def _examine_posterior(draw: Any, fit: Array, G: Array, shown: bool) -> None:
     found, Z = ours.T @ ours, np.random.default_rng(1).normal(size=fit.shape)
     arguments = fit.copy(), G.copy(), Z.copy()
     if difference(np.ravel(draw(*arguments) - fit), Z.ravel() @ ours):
-        raise Wrong("The draw must be the fit plus a linear function of Z, or it is not normal.")
+        raise Vague("The draw must be the fit plus a linear function of Z, or it is not normal.")
     if difference(arguments, (fit, G, Z)):
         raise Wrong("Your function changes an argument, which belongs to the caller. Look for `+=`.")
     if difference(found, np.kron(np.eye(len(fit)), inverse)) is None:
@@ -134,8 +135,8 @@ def _examine_posterior(draw: Any, fit: Array, G: Array, shown: bool) -> None:
         if difference(found[:d, :d], wrong) is None:
             raise Wrong(message, detail)
     if difference(found[:d, :d], inverse) is None:
-        raise Wrong("The first row is right, but each row must use its own row of Z in the same way.", detail)
-    raise Wrong("The rows of the draw should be independent, each with covariance G⁻¹.", detail)
+        raise Vague("The first row is right, but each row must use its own row of Z in the same way.", detail)
+    raise Vague("The rows of the draw should be independent, each with covariance G⁻¹.", detail)
 
 
 # The race
@@ -187,15 +188,21 @@ def _examine_entry(policy: Any) -> None:
             early += [run.excess[_T // 10] / run.excess[-1] for run in runs]
             probing += map(_share_of_probing, runs)
     detail = "Your mean excess, as a multiple of CEC's:\n" + show({k: round(v, 2) for k, v in ratios.items()})
-    if max(ratios.values()) > 100:
+    score, worst = np.exp(np.log(list(ratios.values())).mean()), max(ratios, key=ratios.__getitem__)
+    if score > _TARGET or not ratios[worst] <= 100:
+        opening = f"Your score is {score:.3g}, and the target is {_TARGET}."
+        if fault := first_fault(tracks()[worst], policy, _T, _RUNS):
+            opening = opening if ratios[worst] <= 100 else "A run blew up."
+            raise Wrong(f"{opening} On the plant with {worst}, {fault}", detail)
+        if not ratios[worst] <= 100:
+            raise Wrong(
+                "A run blew up. A gain from few data can destabilise the "
+                "plant: when the state grows large, go "
+                "back to the stabilizer or fit again at once.",
+                detail,
+            )
         raise Wrong(
-            "A run blew up. A gain from few data can destabilise the plant: when the state grows large, go "
-            "back to the stabilizer or fit again at once. Check the sign too: we play u = Kx.",
-            detail,
-        )
-    if (score := np.exp(np.log(list(ratios.values())).mean())) > _TARGET:
-        raise Wrong(
-            f"Your score is {score:.2f}, and the target is {_TARGET}. Of your excess, {np.mean(early):.0%} "
+            f"{opening} Of your excess, {np.mean(early):.0%} "
             f"is paid in the first {_T // 10} steps. In the last {_T // 2}, {np.mean(probing):.0%} of it is "
             "probing or changes of gain, and the rest is the error in the gain that you settle on.",
             detail,
@@ -214,33 +221,48 @@ def _examine_entry(policy: Any) -> None:
 
 
 EXERCISES: dict[str, Check] = {
-    "09-wrong-horizon": Parts(
-        steps=Value(
-            200,
-            {
-                "That is n². Take the square root.": 40_000,
-                "That is the plan with the two prices swapped.": 50,
-            },
-            otherwise="Minimise 3n + 120,000/n over n: at the best n the two terms are equal.",
-        ),
-        factor=Value(
-            5.05,
-            {
-                "That counts only the cost of the poor gain. The exploration is paid for too.": 5,
-                "That divides by the excess at T = 10,000. Use the best plan for the long run.": 50.5,
-                "The best plan pays for two equal terms, not one.": 10.1,
-            },
-            otherwise=(
-                "Keep n as it was, put in the new T, and divide by the least excess for that "
-                "T, which is 12,000."
+    "09-wrong-horizon": Worked(
+        Parts(
+            steps=Value(
+                200,
+                {
+                    "That is n². Take the square root.": 40_000,
+                    "That is the plan with the two prices swapped.": 50,
+                },
+                otherwise="Minimise 3n + 120,000/n over n: at the best n the two terms are equal.",
+            ),
+            factor=Value(
+                5.05,
+                {
+                    "That counts only the cost of the poor gain. The exploration is paid for too.": 5,
+                    "That divides by the excess at T = 10,000. Use the best plan for the long run.": 50.5,
+                    "The best plan pays for two equal terms, not one.": 10.1,
+                },
+                otherwise=("Keep n as it was, put in the new T, and divide by the least excess for that T."),
+            ),
+            growth=Choice(
+                "linear",
+                {
+                    "logarithmic": (
+                        "After it commits, the gain never improves. What does each further step cost?"
+                    ),
+                    "square root": "That holds only if n is chosen anew for each T. Here n is fixed.",
+                },
             ),
         ),
-        growth=Choice(
-            "linear",
-            {
-                "logarithmic": "After it commits, the gain never improves. What does each further step cost?",
-                "square root": "That holds only if n is chosen anew for each T. Here n is fixed.",
-            },
+        """
+        T = 10000; T_long = 1000000
+        steps = sqrt(12 * T / 3)  # the best n
+        explore = 3 * steps  ## the cost `explore` of exploring
+        commit = 12 * T_long / steps  ## the cost `commit` of the learnt gain in the long run
+        n_long = sqrt(12 * T_long / 3)  ## the best plan n_long for the long run
+        least = 3 * n_long + 12 * T_long / n_long  # the `least` excess of the long run
+        factor = (explore + commit) / least  # the factor
+        """,
+        steps=lambda n: f"At your n they are {3 * n:.4g} and {120_000 / n:.4g}.",
+        factor=lambda factor: (
+            "Over the right least excess, your factor means that the old plan pays "
+            f"{12_000 * factor:,.0f} in the long run. Compare that with 3n + 12T/n."
         ),
     ),
     "09-photo-finish": Function(
@@ -268,6 +290,7 @@ EXERCISES: dict[str, Check] = {
         },
         stages=lambda first, second: {
             "gaps": first - second,
+            "their mean": (first - second).mean(),
             "their standard deviation": (first - second).std(ddof=1),
         },
         otherwise="Treat `first - second` as one sample.",
@@ -296,9 +319,9 @@ EXERCISES: dict[str, Check] = {
                 lambda y: _epochs(y, renew="double")
             ),
         },
-        stages=lambda y: {"last G": np.eye(y.shape[1]) + y.T @ y},
+        stages=lambda y: {"last G": (G := np.eye(y.shape[1]) + y.T @ y), "its determinant": np.linalg.det(G)},
         otherwise="Start from G = I. Add each row's outer product, and then compare the determinants.",
     ),
-    "09-thompson-draw": Behaviour(_examine_draw),
+    "09-thompson-draw": with_repair(_examine_draw),
     "09-enter-the-race": Behaviour(_examine_entry),
 }

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Behaviour, Case, Check, Choice, Function, Parts, Value
+from cec_lib.course.checking._kinds import Behaviour, Case, Check, Function, Parts, Value
 
+from ._paper import Choice, Worked
 from ._rigs import try_on_rigs
 
 _Step = Callable[[Array, Array], Array]
@@ -64,25 +65,41 @@ _SINE = 4 / (1.2 * 9.81 * 0.8)
 _VARIANCE = 1 / (1 - 0.8**2)
 
 EXERCISES: dict[str, Check] = {
-    "10-limits": Parts(
-        heaviest=Value(
-            12 / (9.81 * 0.8),
-            {
-                "That is the mass with l left out. Gravity's torque is m g l sin θ.": 12 / 9.81,
-                "That is the mass with l² in place of l. Gravity's torque is m g l sin θ.": 12
-                / (9.81 * 0.8**2),
-            },
-            otherwise="Near upright, gravity's torque m g l θ must be below the controller's, 12 θ.",
+    "10-limits": Worked(
+        Parts(
+            heaviest=Value(
+                12 / (9.81 * 0.8),
+                {
+                    "That is the mass with l left out. Gravity's torque is m g l sin θ.": 12 / 9.81,
+                    "That is the mass with l² in place of l. Gravity's torque is m g l sin θ.": 12
+                    / (9.81 * 0.8**2),
+                },
+                otherwise="Near upright, gravity's torque m g l θ must be below the controller's, 12 θ.",
+            ),
+            tilt=Value(
+                math.degrees(math.asin(_SINE)),
+                {
+                    "That is in radians. Give it in degrees.": math.asin(_SINE),
+                    (
+                        "That is the linear model's answer. The angle is not small, so keep the sine."
+                    ): math.degrees(_SINE),
+                },
+                otherwise="Gravity's torque is m g l sin θ.",
+            ),
         ),
-        tilt=Value(
-            math.degrees(math.asin(_SINE)),
-            {
-                "That is in radians. Give it in degrees.": math.asin(_SINE),
-                "That is the linear model's answer. The angle is not small, so keep the sine.": math.degrees(
-                    _SINE
-                ),
-            },
-            otherwise="Gravity's torque is m g l sin θ, so at the limit sin θ = 0.425.",
+        """
+        g = 9.81; l = 0.8; m = 1.2
+        per_kg = g * l  # `per_kg`, gravity's torque for each kilogram and radian,
+        heaviest = 12 / per_kg  # the mass
+        torque = m * g * l  # gravity's `torque` on the level rod
+        sine = 4 / torque  # the `sine` of the tilt
+        tilt = asin(sine) * 180 / pi  # the tilt
+        """,
+        heaviest=lambda m: f"With your mass, gravity's is {m * 9.81 * 0.8:.4g} θ. The damping plays no part.",
+        tilt=lambda tilt: (
+            "At your tilt it is "
+            f"{1.2 * 9.81 * 0.8 * math.sin(math.radians(tilt)):.3g} N·m, "
+            "and the motor gives 4."
         ),
     ),
     "10-linearise": Function(
@@ -97,7 +114,15 @@ EXERCISES: dict[str, Check] = {
                 step, x, 0 * u
             ),
         },
-        otherwise="Nudging entry j gives column j. A nudge of about 1e-6 is small enough.",
+        stages=lambda step, x, u: {
+            "step(x, u)": step(x, u),
+            "first column of A": _slopes(step, x, u)[0][:, 0],
+            "first column of B": _slopes(step, x, u)[1][:, 0],
+        },
+        otherwise=(
+            "Value 1 is A, and value 2 is B. Nudging entry j gives column "
+            "j. A nudge of about 1e-6 is small enough."
+        ),
         close="A large nudge feels the curvature, and a tiny one the round-off. Take about 1e-6.",
         rtol=1e-3,
     ),
@@ -115,23 +140,32 @@ EXERCISES: dict[str, Check] = {
         starter=partial(_convert, bugs="QK"),
         otherwise="Substitute x = S⁻¹x′ where that matrix is used. Three of the five lines were right.",
     ),
-    "10-noisy-sensor": Parts(
-        outcome=Choice(
-            "b",
-            {
-                "a": "The sensor's noise is in the regressor too. Does it average out of the sum of y²?",
-                "c": "The sensor's noise adds to the sum of y², which is the divisor.",
-            },
+    "10-noisy-sensor": Worked(
+        Parts(
+            outcome=Choice(
+                "b",
+                {
+                    "a": "The sensor's noise is in the regressor too. Does it average out of the sum of y²?",
+                    "c": "The sensor's noise adds to the sum of y², which is the divisor.",
+                },
+            ),
+            limit=Value(
+                0.8 * _VARIANCE / (_VARIANCE + 1),
+                {
+                    "That is the true a, which least squares does not find here.": 0.8,
+                    "The state's variance is 1 / (1 - a²), not 1.": 0.4,
+                    "That is the factor by which a shrinks. Multiply it by a.": _VARIANCE / (_VARIANCE + 1),
+                },
+                otherwise="The sensor adds to E[y²], but not to E[y_next y].",
+            ),
         ),
-        limit=Value(
-            0.8 * _VARIANCE / (_VARIANCE + 1),
-            {
-                "That is the true a, which least squares does not find here.": 0.8,
-                "The state's variance is 1 / (1 - a²), not 1.": 0.4,
-                "That is the factor by which a shrinks. Multiply it by a.": _VARIANCE / (_VARIANCE + 1),
-            },
-            otherwise="The state has the variance 2.78. The sensor adds to E[y²], but not to E[y_next y].",
-        ),
+        """
+        a = 0.8
+        v = 1 / (1 - a**2)  # the state's variance v
+        cross = a * v  # `cross` = E[y_next y]
+        square = v + 1  ## `square` = E[y²]
+        limit = cross / square  # the limit
+        """,
     ),
     "10-three-rigs": Behaviour(try_on_rigs),
 }

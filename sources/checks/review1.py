@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Case, Check, Choice, Edge, Formula, Function, Order, Parts
+from cec_lib.course.checking._kinds import Case, Check, Edge, Function, Parts
 from cec_lib.lqr import solve_lqr
+
+from ._paper import Choice, Formula, Order, Worked
 
 _JOBS = {
     "probing": "The probing adds data in the directions that feedback hides. It tests nothing.",
@@ -64,37 +66,58 @@ EXERCISES: dict[str, Check] = {
         stages=lambda x, u, a, b: {
             "estimate": (fit := (x[1:] - b * u) @ x[:-1] / (x[:-1] @ x[:-1])),
             "gain": (k := solve_lqr(fit, b).K.item()),
-            "true closed loop": a + b * k,
+            "true closed loop": (loop := a + b * k),
+            "J(k)": (1 + k**2) / (1 - loop**2) if abs(loop) < 1 else math.inf,
+            "J*": solve_lqr(a, b).P.item(),
         },
         otherwise="A stable loop l costs (1 + k²) / (1 - l²).",
     ),
-    "r1-chain-of-rates": Parts(
-        eigenvalue=Formula(
-            lambda alpha: 1 - alpha,
-            {
-                "That is what one step adds. The Gram matrix is a sum.": lambda alpha: -alpha,
-                "That sums the standard deviations. Sum the variances.": lambda alpha: 1 - alpha / 2,
-                "That is the rate of the directions that the noise excites.": lambda alpha: 1,
-            },
-            otherwise="Only the probing excites the weakest direction. Sum its variances.",
+    "r1-chain-of-rates": Worked(
+        Parts(
+            eigenvalue=Formula(
+                lambda alpha: 1 - alpha,
+                {
+                    "That is what one step adds. The Gram matrix is a sum.": lambda alpha: -alpha,
+                    "That sums the standard deviations. Sum the variances.": lambda alpha: 1 - alpha / 2,
+                    "That is the rate of the directions that the noise excites.": lambda alpha: 1,
+                },
+                otherwise="Only the probing excites the weakest direction. Sum its variances.",
+            ),
+            gain_error=Formula(
+                lambda alpha: (alpha - 1) / 2,
+                {
+                    (
+                        "That is for the squared error. The gain's error follows the error itself."
+                    ): lambda alpha: alpha - 1
+                },
+                otherwise="The squared error is about 1 over the smallest eigenvalue.",
+            ),
+            learning=Formula(
+                lambda alpha: alpha,
+                {
+                    "That is the cost of one step. Sum it up to T.": lambda alpha: alpha - 1,
+                    "That sums the gain's error. The cost follows its square.": lambda alpha: (1 + alpha) / 2,
+                    "That is the cost of the probing itself.": lambda alpha: 1 - alpha,
+                },
+                otherwise="A step costs the square of the gain's error. Sum that up to T.",
+            ),
         ),
-        gain_error=Formula(
-            lambda alpha: (alpha - 1) / 2,
-            {
-                "That is for the squared error. The gain's error follows the error itself.": lambda alpha: (
-                    alpha - 1
-                )
-            },
-            otherwise="The squared error is about 1 over the smallest eigenvalue.",
+        """
+        alpha = 0.3
+        each = -alpha  # `each`, the exponent of what one step adds,
+        eigenvalue = 1 + each  # the exponent of their sum
+        square = -eigenvalue  ## `square`, the exponent of the squared error,
+        gain_error = square / 2  # the exponent of the gain's error
+        cost = 2 * gain_error  ## `cost`, the exponent of one step's gap,
+        learning = 1 + cost  # the exponent of the sum of the gaps
+        """,
+        gain_error=lambda p: (
+            "At alpha = 0.3, yours needs an eigenvalue of order "
+            f"t^{-2 * p(alpha=0.3):.3g}. Compare that with part 1."
         ),
-        learning=Formula(
-            lambda alpha: alpha,
-            {
-                "That is the cost of one step. Sum it up to T.": lambda alpha: alpha - 1,
-                "That sums the gain's error. The cost follows its square.": lambda alpha: (1 + alpha) / 2,
-                "That is the cost of the probing itself.": lambda alpha: 1 - alpha,
-            },
-            otherwise="A step costs the square of the gain's error. Sum that up to T.",
+        learning=lambda p: (
+            "At alpha = 0.3, yours needs a step to cost "
+            f"t^{p(alpha=0.3) - 1:.3g}. Compare that with the square of part 2."
         ),
     ),
     "r1-no-circle": Order(

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Case, Check, Choice, Edge, FalseStep, Formula, Function, Parts
+from cec_lib.course.checking._kinds import Case, Check, Edge, Function, Parts
+
+from ._paper import Choice, FalseStep, Formula, Worked
 
 
 def _studies(rng: np.random.Generator) -> Iterator[Case]:
@@ -70,45 +72,75 @@ EXERCISES: dict[str, Check] = {
                 lambda excess, ratio: ratio ** _power(excess.mean(axis=0), ratio)
             ),
         },
+        stages=lambda excess, ratio: {
+            "means": (means := excess.mean(axis=0)),
+            "first rise": means[1] - means[0],
+            "second rise": means[2] - means[1],
+            "their ratio": (means[2] - means[1]) / (means[1] - means[0]),
+        },
         otherwise="Divide the second rise of the mean by the first. What is that in terms of p?",
     ),
-    "r2-too-good": Parts(
-        false_step=FalseStep(
-            3,
-            {
-                1: "The noise enters each state afresh, and no controller can cancel it.",
-                2: "The inputs are about k* times the states, and k* is not zero.",
-                4: "It follows from the step before, by the bound of lesson 2.",
-                5: "It follows from the step before, by the square law of lesson 4.",
-            },
+    "r2-too-good": Worked(
+        Parts(
+            false_step=FalseStep(
+                3,
+                {
+                    1: "The noise enters each state afresh, and no controller can cancel it.",
+                    2: "The inputs are about k* times the states, and k* is not zero.",
+                    4: "It follows from the step before, by the bound of lesson 2.",
+                    5: "It follows from the step before, by the square law of lesson 4.",
+                },
+            ),
+            determinant=Formula(
+                lambda s, k, v: s * v,
+                {
+                    "That is the product of the diagonal. Subtract the square of E[xu].": lambda s, k, v: (
+                        s * (k**2 * s + v)
+                    ),
+                    "That is the determinant with no probing.": lambda s, k, v: 0,
+                },
+                otherwise="Find E[x²], E[xu] and E[u²] for u = kx + ν.",
+            ),
         ),
-        determinant=Formula(
-            lambda s, k, v: s * v,
-            {
-                "That is the product of the diagonal. Subtract the square of E[xu].": lambda s, k, v: (
-                    s * (k**2 * s + v)
-                ),
-                "That is the determinant with no probing.": lambda s, k, v: 0,
-            },
-            otherwise="Find E[x²], E[xu] and E[u²] for u = kx + ν.",
-        ),
+        """
+        s = 2; k = 3; v = 0.5
+        xu = k * s  # xu = E[xu]
+        uu = k**2 * s + v  # uu = E[u²]
+        diagonal = s * uu  ## the product `diagonal` of the diagonal
+        off = xu**2  # the product `off` of the other two entries
+        determinant = diagonal - off  # the determinant
+        """,
     ),
-    "r2-balance": Parts(
-        distance=Formula(
-            lambda p: -1 / (p + 2),
-            {
-                "That is for the square law, p = 2. Keep p general.": lambda p: -1 / 4,
-                "That is for a price of 1/ε. The information grows with ε².": lambda p: -1 / (p + 1),
-            },
-            otherwise="One price rises with ε and the other falls. Make them equal.",
+    "r2-balance": Worked(
+        Parts(
+            distance=Formula(
+                lambda p: -1 / (p + 2),
+                {
+                    "That is for the square law, p = 2. Keep p general.": lambda p: -1 / 4,
+                    "That is for a price of 1/ε. The information grows with ε².": lambda p: -1 / (p + 1),
+                },
+                otherwise="One price rises with ε and the other falls. Make them equal.",
+            ),
+            regret=Formula(
+                lambda p: 2 / (p + 2),
+                {
+                    "That is for the square law, p = 2. Keep p general.": lambda p: 1 / 2,
+                    "That is for a price of 1/ε. The information grows with ε².": lambda p: 1 / (p + 1),
+                },
+                otherwise="Put your ε into either price.",
+            ),
         ),
-        regret=Formula(
-            lambda p: 2 / (p + 2),
-            {
-                "That is for the square law, p = 2. Keep p general.": lambda p: 1 / 2,
-                "That is for a price of 1/ε. The information grows with ε².": lambda p: 1 / (p + 1),
-            },
-            otherwise="Put your ε into either price.",
+        """
+        p = 3
+        distance = -1 / (p + 2)  # the exponent of ε
+        regret = -2 * distance  # the exponent of the price
+        """,
+        distance=lambda q: (
+            f"At p = 3 your ε gives the prices 1/ε² = T^{-2 * q(p=3):.3g} and T ε^p = T^{1 + 3 * q(p=3):.3g}."
+        ),
+        regret=lambda q: (
+            f"At p = 3, the price 1/ε² is yours at ε = T^{-q(p=3) / 2:.3g}. The other price, T "
+            f"ε^p, is then T^{1 - 1.5 * q(p=3):.3g}, but they must be equal."
         ),
     ),
 }

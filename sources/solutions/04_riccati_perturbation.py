@@ -332,8 +332,9 @@ for name, plant in [("scalar", cec.plants.scalar()), ("Boeing 747", cec.plants.b
 # 1. For a stabilising gain, $J(k) - J_\star = H\,(k - k_\star)^2\, \Sigma(k)$, where $\Sigma(k) = 1/(1 - l^2)$.
 # 2. The function $\Sigma$ is finite and continuous at every stabilising gain.
 # 3. The stabilising gains form a bounded interval.
-# 4. So $\Sigma$ has a finite upper bound $\bar\Sigma$ on that interval.
-# 5. So $C = H \bar\Sigma$ will do.
+# 4. $\Sigma$ is bounded between any two stabilising gains.
+# 5. So $\Sigma$ has one finite upper bound $\bar\Sigma$ for all the stabilising gains.
+# 6. So $C = H \bar\Sigma$ will do.
 #
 # Then repair it. Allow only the gains with a **stability margin** $m$, that is with $|l| \le 1 - m$. Give the `largest_variance`
 # $\Sigma$ among them as a formula in `m`, in quotes, such as `"1 + m**2"`.
@@ -350,10 +351,10 @@ for name, plant in [("scalar", cec.plants.scalar()), ("Boeing 747", cec.plants.b
 # </details>
 
 # %% nbgrader={"grade": false, "grade_id": "04-square-law-everywhere-answer", "locked": false, "schema_version": 3, "solution": true}
-false_step = ...  # 1, 2, 3, 4 or 5
+false_step = ...  # 1, 2, 3, 4, 5 or 6
 largest_variance = ...  # a formula in m, in quotes
 ### BEGIN SOLUTION
-false_step = 4
+false_step = 5
 largest_variance = "1 / (1 - (1 - m)**2)"
 ### END SOLUTION
 

@@ -7,9 +7,11 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from cec_lib.course.checking._paper import Choice, Formula, Worked
 
+from cec_lib.course.checking import _repair
 from cec_lib.course.checking._feedback import exercises, lessons
-from cec_lib.course.checking._kinds import Choice, Function, Parts, Value
+from cec_lib.course.checking._kinds import Function, Parts, Value
 
 ANSWERS = Path(__file__).with_name("answers")
 FILES = {path.stem.replace("lesson", "").replace("review", "r"): path for path in ANSWERS.glob("*.py")}
@@ -23,6 +25,8 @@ def listed(lesson):
 
 
 def leaves(name, check):
+    if isinstance(check, Worked):
+        return leaves(name, check.check)
     if isinstance(check, Parts):
         return [leaf for key, part in check.parts.items() for leaf in leaves(f"{name}, {key}", part)]
     return [(name, check)]
@@ -44,11 +48,12 @@ def test_other_right_answers_pass(lesson):
             assert verdict, f"{name}, right answer {position}: {verdict.message}\n{verdict.detail}"
 
 
-def test_wrong_answers_get_the_right_message(lesson):
+def test_wrong_answers_get_the_right_message(lesson, monkeypatch):
     assert set(listed(lesson)["WRONG"]) == set(exercises(lesson))
     for name, answers in listed(lesson)["WRONG"].items():
         assert len({words for _, words in answers if words}) >= 2, f"{name} needs two different mistakes."
         for answer, words in answers:
+            monkeypatch.setattr(_repair, "SECONDS", 60 if "»" in words else 0)  # the same on any machine
             verdict = exercises(lesson)[name].judge(answer)
             assert verdict.status == "not yet right", f"{name}: {words}"
             assert words in f"{verdict.message}\n{verdict.detail}", name
@@ -91,3 +96,16 @@ def test_a_constant_is_not_credited_with_a_mistake(lesson):
         for constant in (True, False, 0.5):
             message = check.judge(lambda *_, constant=constant: constant).message
             assert message not in check.mistakes or "always" in message, name
+
+
+def test_each_working_ends_on_the_answer_and_quotes_no_answer(lesson):
+    for name, check in exercises(lesson).items():
+        for key, part in check.parts.items() if isinstance(check, Worked) else ():
+            if key not in check.steps:
+                continue
+            if isinstance(part, Formula):
+                right = [part.expected(**point) for point in part.points]
+                assert [check.result(key, point) for point in part.points] == pytest.approx(right), name
+            else:
+                assert part.judge(value := check.result(key, {})), name
+                assert value not in [pytest.approx(check.result(step, {})) for step in check.quoted], name

@@ -21,11 +21,11 @@ def numbers(value: Any) -> NDArray[Any] | None:
         return None
 
 
-def difference(found: Any, expected: Any, rtol: float = 1e-6, atol: float = 1e-9) -> str | None:
+def difference(found: Any, expected: Any, rtol: float = 1e-6) -> str | None:
     """Return None if the two agree, or else say how they differ, without giving `expected` away.
 
     A tuple or a dict is compared part by part. Arrays agree when no entry is off by more than
-    `atol + rtol * (the largest finite entry expected)`.
+    `1e-9 + rtol * (the largest finite entry expected)`.
     """
     if expected is None or isinstance(expected, str):
         return None if isinstance(found, str | None) and found == expected else "The result is not right."
@@ -35,29 +35,21 @@ def difference(found: Any, expected: Any, rtol: float = 1e-6, atol: float = 1e-9
         several = isinstance(found, tuple | list) or (isinstance(found, np.ndarray) and found.ndim == 1)
         if not several or len(found) != len(expected):
             return f"The result should be {len(expected)} values, separated by commas."
-        if (
-            len(found) == 2
-            and _by_part(dict(enumerate(found[::-1])), dict(enumerate(expected)), rtol, atol) is None
-        ):
-            swapped = difference(found[0], expected[0], rtol, atol)
-            return swapped and "The two values are right, but in the wrong order."
+        if len(found) == 2 and not any(difference(found[1 - n], expected[n], rtol) for n in (0, 1)):
+            return difference(found[0], expected[0], rtol) and "The values are right, but in the wrong order."
         labels = [f"Value {index + 1} of {len(expected)}" for index in range(len(expected))]
         found, expected = dict(zip(labels, found, strict=True)), dict(zip(labels, expected, strict=True))
     if isinstance(expected, Mapping):
         if not isinstance(found, Mapping) or set(found) != set(expected):
             return f"The result should be a dict with the keys {', '.join(map(repr, expected))}."
-        return _by_part(found, expected, rtol, atol)
-    return _between_arrays(found, np.asarray(expected), rtol, atol)
+        for key, part in expected.items():
+            if problem := difference(found[key], part, rtol):
+                return f"{key}: {problem[0].lower()}{problem[1:]}".replace(": the result", "")
+        return None
+    return _between_arrays(found, np.asarray(expected), rtol)
 
 
-def _by_part(found: Mapping[Any, Any], expected: Mapping[Any, Any], rtol: float, atol: float) -> str | None:
-    for key, part in expected.items():
-        if problem := difference(found[key], part, rtol, atol):
-            return f"{key}: {problem[0].lower()}{problem[1:]}".replace(": the result", "")
-    return None
-
-
-def _between_arrays(value: Any, expected: NDArray[Any], rtol: float, atol: float) -> str | None:
+def _between_arrays(value: Any, expected: NDArray[Any], rtol: float) -> str | None:
     truth = expected.dtype == bool
     expected = expected if expected.dtype.kind == "c" else expected.astype(float)
     found = numbers(value)
@@ -66,12 +58,10 @@ def _between_arrays(value: Any, expected: NDArray[Any], rtol: float, atol: float
         return f"The result should be {kind}, but this {type(value).__name__} is not."
     if found.size == expected.size == 1:
         found = found.reshape(expected.shape)
-    slack = atol + rtol * np.abs(expected[np.isfinite(expected)]).max(initial=0)
+    slack = 1e-9 + rtol * np.abs(expected[np.isfinite(expected)]).max(initial=0)
 
-    def close(candidate: NDArray[Any]) -> bool:
-        return candidate.shape == expected.shape and np.allclose(
-            candidate, expected, 0, slack, equal_nan=True
-        )
+    def close(other: NDArray[Any]) -> bool:
+        return other.shape == expected.shape and np.allclose(other, expected, 0, slack, equal_nan=True)
 
     if close(found):
         return None
@@ -86,7 +76,8 @@ def _between_arrays(value: Any, expected: NDArray[Any], rtol: float, atol: float
         return "The result is infinite, and should not be. Look at your tests, divisions and loops."
     if close(-found):
         return "The result has the wrong sign."
-    return "The result is not right."
+    start = int(np.isclose(found, expected, 0, slack).argmin()) if found.ndim == 1 else 0
+    return "The result is " + f"right before index {start}, where it is " * bool(start) + UNEXPLAINED
 
 
 def show(values: Mapping[str, Any]) -> str:

@@ -3,22 +3,31 @@
 import copy
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _clues
-from ._clues import Case, Trial
 from ._compare import UNEXPLAINED, difference, show
+from ._repair import Copy
 from ._rules import Rule
 from ._verdict import Check, Untouched, Wrong, explain, unwritten
 
-__all__ = ["Case", "Edge", "Function"]
-
+Case = dict[str, Any]
 Code = Callable[..., Any]
+
+
+class Trial(NamedTuple):
+    """One call of the student's function. `found` may be an error, and `fault` is None if all is well."""
+
+    case: Case
+    expected: Any
+    shown: bool
+    found: Any
+    changed: list[str]
+    fault: str | None
 
 
 class Edge(Case):
@@ -40,12 +49,10 @@ class Function(Check):
     starter: Code | None = None
     accept: Callable[..., str | None] | None = None
     rule: Rule | None = None
-    stages: Callable[..., Case] | None = None
+    stages: Callable[..., Case] = field(default=lambda *_: {})
     otherwise: str = ""
     close: str = "Look for a rounded constant, a loop that stops early, or a small missing term."
-    in_place: bool = False
     rtol: float = 1e-6
-    atol: float = 1e-9
 
     @cached_property
     def prepared(self) -> list[tuple[Case, Any, bool]]:
@@ -66,32 +73,26 @@ class Function(Check):
                 found, changed = _call(answer, case)
             if isinstance(found, BaseException) and unwritten(found):
                 raise found
-            trials.append(
-                Trial(
-                    case, expected, shown, found, changed, self._fault(case, expected, shown, found, changed)
-                )
-            )
-        first = next((trial for trial in trials if trial.fault), None)
-        if first is None:
+            result = case, expected, shown, found, changed
+            trials.append(Trial(*result, self._fault(*result)))
+        failed = [trial for trial in trials if trial.fault]
+        if not failed:
             return
         if self.starter and self._alike(self.starter, trials):
             raise Untouched("The function still behaves as it did when handed out. Find the bug.")
-        values, line = dict(first.case), ""
-        values |= self.stages(*values.values()) if self.stages and first.shown else {}
+        first, line = failed[0], "" if failed[0].shown else "The answer to this case is never shown."
+        values = first.case | (self.stages(*first.case.values()) if first.shown else {})
         if isinstance(first.found, BaseException):
             line = explain(first.found)[1]
-        elif first.shown:
-            values |= (
-                {"found": first.found} if self.accept else {"expected": first.expected, "found": first.found}
-            )
         else:
-            values, line = values | {"found": first.found}, "The answer to this case is never shown."
-        raise Wrong(self._diagnosis(answer, first, trials), f"{line}\n\n{show(values)}".lstrip("\n"))
+            values |= {"expected": first.expected} if first.shown and not self.accept else {}
+            values |= {"found": first.found}
+        raise Wrong(self._diagnosis(answer, failed, trials), f"{line}\n\n{show(values)}".lstrip("\n"))
 
     def _fault(self, case: Case, expected: Any, shown: bool, found: Any, changed: list[str]) -> str | None:
         if isinstance(found, BaseException):
             return explain(found)[0]
-        if changed and not self.in_place and found is not None:
+        if changed and found is not None:
             return (
                 f"Your function changes its argument `{changed[0]}`, which belongs to the caller. "
                 f"`+=` and `{changed[0]}[...] =` change an array, even under another name. Work on a copy."
@@ -99,34 +100,47 @@ class Function(Check):
         if self.accept and found is not None:
             return self.accept(found, **copy.deepcopy(dict(case)))
         # Unseen cases are there to catch tables and faulty logic, so they do not also test the precision.
-        return difference(found, expected, self.rtol * (1 if shown else 10), self.atol)
+        return difference(found, expected, self.rtol * (1 if shown else 10))
 
-    def _diagnosis(self, answer: Any, first: Trial, trials: list[Trial]) -> str:
+    def _diagnosis(self, answer: Any, failed: list[Trial], trials: list[Trial]) -> str:
         """Name a mistake if it alone explains every result. Otherwise say only what the results show."""
-        failed, fault = [trial for trial in trials if trial.fault], str(first.fault)
+        first, fault = failed[0], str(failed[0].fault)
         if not all(isinstance(trial.found, BaseException) for trial in trials):
             fits = {text.strip() for text, mistake in self.mistakes.items() if self._alike(mistake, trials)}
             if len(fits) == 1:
                 return fits.pop()
-        if first.changed and not self.in_place:
+        if first.found is None or "wrong order" in fault:
             return fault
         if all(isinstance(trial.case, Edge) for trial in failed):
             opening = "" if fault.endswith(UNEXPLAINED) else f"{fault}\n"
-            return (
-                f"{opening}It is right on the ordinary cases, but not on this one. {vars(first.case)['note']}"
-            )
-        if isinstance(first.found, BaseException):
-            return f"{fault}\n{_clues.pattern(trials)}".strip()
-        if not self.accept and _clues.close(failed, min(0.02, 1e4 * self.rtol)):
-            return f"That is close, but it must be right to 1 part in {1 / self.rtol:,.0f}. {self.close}"
-        clue = _clues.constant(trials) or _clues.unused(answer, list(first.case))
-        if not clue and not self.accept and (fault.endswith(UNEXPLAINED) or "has shape" in fault):
-            clue = _clues.relation(failed, self.rtol)
-            clue = clue or _clues.substitution(trials, lambda each: self._alike(each, trials), self.reference)
-        if not clue:
-            reached = _clues.stages_held(answer, failed, self.stages, self.rtol) if self.stages else ""
-            clue = "\n".join(filter(None, [_clues.pattern(trials), reached, self.otherwise]))
-        return f"{fault}\n{clue}".strip()
+            return f"{opening}It is right on the ordinary cases, but not here. {vars(first.case)['note']}"
+        if not any(difference(each.found, each.expected, min(0.02, 1e4 * self.rtol)) for each in failed):
+            close = f"That is close, but it must be right to 1 part in {1 / self.rtol:,.0f}. {self.close}"
+            fault = fault if self.accept or first.changed else close
+        return "\n".join(filter(None, [fault, *self._clues(Copy(answer), failed, trials)]))
+
+    def _clues(self, code: Copy, failed: list[Trial], trials: list[Trial]) -> list[str]:
+        """Look for a small repair, and failing that for the first stage that the code does not reach."""
+
+        def test(trial: Trial, stages: Case, version: Code, part: int | None = None) -> bool:
+            code.names["_right"] = copy.deepcopy(stages)
+            found, changed = _call(version, trial.case)
+            if part is not None:
+                return not difference(found[part], trial.expected[part], self.rtol)
+            return not self._fault(*trial[:3], found, changed)
+
+        first, ranked = failed[0], failed + [trial for trial in trials if not trial.fault]
+        stages = [self.stages(*trial.case.values()) for trial in ranked]
+        tests = [partial(test, *pair) for pair in zip(ranked, stages, strict=True)]
+        # To mend one part of a tuple is progress, on which a second change can build.
+        parts = [partial(tests[0], part=0)] * str(first.fault).startswith("Value 1")
+        clue = code.repair([*parts, *tests], [*stages[0]])
+        if isinstance(first.found, BaseException) or first.changed or "small change" in clue:
+            return [clue]
+        calls = [(partial(_call, case=ranked[n].case), stages[n]) for n in (0, len(failed) // 2)]
+        shared = set.intersection(*map(_facts, failed)) - set.intersection(*map(_facts, trials))
+        pattern = " ".join(f"It fails only {fact}." for fact in sorted(shared) if len(failed) >= 4)
+        return [code.reached(calls, self.rtol), clue or f"{pattern} {self.otherwise}".strip()]
 
     def _alike(self, other: Code, trials: list[Trial]) -> bool:
         """Say whether `other` gives all these results and errors. The failures are the quickest to tell."""
@@ -135,22 +149,27 @@ class Function(Check):
             if isinstance(trial.found, BaseException) or isinstance(theirs, BaseException):
                 if type(trial.found) is not type(theirs):
                     return False
-            elif difference(trial.found, theirs, self.rtol, self.atol):
-                return False
-            if changed != trial.changed and not self.in_place:
+            elif difference(trial.found, theirs, self.rtol) or changed != trial.changed:
                 return False
         return True
+
+
+def _facts(trial: Trial) -> set[str]:
+    """Return what the failures may have in common."""
+    values = {f"`{name}`": value for name, value in trial.case.items()} | {"the answer": trial.expected}
+    facts = {f"when {name} is {x!r}" for name, x in values.items() if isinstance(x, bool | str | None)}
+    wide = any(np.ndim(x) == 2 and len(x[0]) > 1 for x in trial.case.values())
+    return facts | set(["beyond one dimension, where transposes and the order of products matter"] * wide)
 
 
 def _require_function(answer: Any, names: list[str]) -> None:
     if not callable(answer):
         raise Wrong("Hand in the function itself: its name, with no brackets after it.")
     try:
-        inspect.signature(answer).bind(*names)
+        with suppress(ValueError):  # compiled functions may have no signature
+            inspect.signature(answer).bind(*names)
     except TypeError:
         raise Wrong(f"The function must take the arguments `({', '.join(names)})`, in that order.") from None
-    except ValueError:  # compiled functions may have no signature
-        pass
 
 
 def _call(function: Code, case: Case) -> tuple[Any, list[str]]:

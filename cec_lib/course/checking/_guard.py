@@ -21,11 +21,11 @@ _LIBRARIES = {"cec_lib", "numpy", "scipy", "numba", "matplotlib", "control", *sy
 _EXCUSED = ("numba", "cec_lib.engine.compiler", "bdb", "pydevd")  # compiling and debugging stop the clock
 
 
-def module_of(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__"))
+def module_of(frame: FrameType | dict[str, Any]) -> str:
+    return str((frame if isinstance(frame, dict) else frame.f_globals).get("__name__"))
 
 
-def is_students(frame: FrameType) -> bool:
+def is_students(frame: FrameType | dict[str, Any]) -> bool:
     return module_of(frame) == "__main__" or module_of(frame).partition(".")[0] not in _LIBRARIES
 
 

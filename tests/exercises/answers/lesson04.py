@@ -75,7 +75,7 @@ RIGHT = {
         lambda A, B, Q, R: np.linalg.eigvalsh(hessian(A, B, Q, R))[-1] / 2,
         lambda A, B, Q, R: np.linalg.norm(root_of_form(A, B, Q, R), 2) ** 2,
     ],
-    "04-square-law-everywhere": [{"false_step": 4, "largest_variance": "1 / (m * (2 - m))"}],
+    "04-square-law-everywhere": [{"false_step": 5, "largest_variance": "1 / (m * (2 - m))"}],
 }
 
 WRONG = {
@@ -109,6 +109,6 @@ WRONG = {
     ],
     "04-square-law-everywhere": [
         ({"false_step": 3, "largest_variance": "1/m"}, "width 2/|b|"),
-        ({"false_step": 4, "largest_variance": "0.5/m"}, "first order"),
+        ({"false_step": 5, "largest_variance": "0.5/m"}, "first order"),
     ],
 }

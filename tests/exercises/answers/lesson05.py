@@ -83,7 +83,8 @@ RIGHT = {
 
 WRONG = {
     "05-gain-cap": [
-        (lambda K, t, gamma: True, "same result whatever"),
+        (lambda K, t, gamma: np.linalg.norm(K**2, 2) <= t**gamma, "»np.linalg.norm(K ** 2, 2)«"),
+        (lambda K, t, gamma: True, "only when the answer is False"),
         (lambda K, t, gamma: np.sum(K**2) <= t**gamma, "Frobenius"),
         (lambda K, t, gamma: np.linalg.norm(K, 2) <= t**gamma, "its square"),
         (lambda K, t, gamma: (K**2).max() <= t**gamma, "largest entry"),
@@ -101,6 +102,7 @@ WRONG = {
         ({"break_even": 0.603, "smallest": 0.5}, "slip through early"),
     ],
     "05-reopening": [
+        (lambda t, gamma: t ** ((1 + gamma) / 1 + gamma / 2), "»(1 + gamma) / 1 + gamma / 2«"),
         (lambda t, gamma: TABLE.get((t, gamma), 0), "expected"),
         (lambda t, gamma: t ** ((1 + gamma / 2) / (1 + gamma)), "swapped"),
         (lambda t, gamma: reopening_by_search(t, gamma) - t, "length of the wait"),

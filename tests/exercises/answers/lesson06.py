@@ -119,6 +119,7 @@ WRONG = {
     "06-two-bugs": [
         (replay(("np.sum(x**2)", "np.sum(x[:-1]**2)")), "which states the energy holds"),
         (replay(("np.array(inputs))", "np.array(gains) * x[:-1])")), "which input moved the state"),
+        (replay(("k * k <=", "k * k <")), "exactly on the cap"),
     ],
     "06-own-cec": [
         (own(FROBENIUS), "Frobenius"),
@@ -144,6 +145,7 @@ WRONG = {
         ),
         (own(("np.sum(X**2) <", "np.sum(X**2) <=")), "exactly on a threshold"),
         (own(("np.sum(X**2) >", "np.sum(X**2) >=")), "exactly on a threshold"),
+        (own(("<= t**p.gamma", "< t**p.gamma")), "exactly on the cap"),
         (own(("Y)) >=", "Y)) >")), "exactly on its threshold"),
         *((partial(Faulty, slip), message) for slip, message in SLIPS.items()),
     ],

@@ -71,6 +71,7 @@ RIGHT = {
 
 WRONG = {
     "07-fixed-policy": [
+        (16 * (0.15**2 * (1 + 2 * 0.25) / 0.96 + 0.25), "what drives the state to be"),
         (16 * (0.15**2 / 0.96 + 0.25), "shakes the state"),
         (8 * (0.15**2 * 2 / 0.96 + 0.25), "not by R alone"),
         (16 * (0.15**2 * (1 + 4 * 0.25**2) / 0.96 + 0.25**2), "Do not square"),

@@ -72,7 +72,7 @@ WRONG = {
         ({"first": 3 * 1 + 2 * 2, "second": np.inf}, "larger by 1"),
         ({"first": np.inf, "second": np.inf}, "finite integral"),
         ({"first": 16, "second": 3}, "all the levels"),
-        ({"first": 16, "second": 6}, "area under it"),
+        ({"first": 16, "second": 6}, "the whole area"),
     ],
     "08-envelope": [
         (envelope_of_survivors, "diverged runs are dropped"),

@@ -63,19 +63,21 @@ WRONG = {
         ),
     ],
     "10-noisy-sensor": [
+        ({"outcome": "b", "limit": 0.8 * 5 / 6}, "variance v to be `1 / (1 - a)`"),
         ({"outcome": "a", "limit": 0.8}, "in the regressor"),
         ({"outcome": "b", "limit": 0.4}, "state's variance"),
     ],
     "10-three-rigs": [
+        (lambda *task: lambda x: rig(*task)(x), "Every torque is zero"),
         (
             lambda model, target, Q, R, W: fixed(model, target, Q, R, W, 3 if R.item() < 2 else 0.41),
             "second bob",
         ),
-        (fixed, "ever played"),
+        (fixed, "nothing learnt is played"),
         (partial(fixed, heavier=3), "The toy"),
-        (partial(rig, known=None, scale=1), "ever played"),
+        (partial(rig, known=None, scale=1), "nothing learnt is played"),
         (partial(rig, known=None, factor=10), "too violent"),
-        (partial(rig, offset=0), "distance from `target`"),
+        (partial(rig, offset=0), "Subtract `target`"),
         (lambda model, target, Q, R, W: None, "return"),
     ],
 }
