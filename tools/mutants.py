@@ -22,7 +22,9 @@ def mutants(source: str) -> Iterator[tuple[str, str]]:
     solved = [each.span() for each in re.finditer(rb"(?s)BEGIN SOLUTION.*?END SOLUTION", cell)]
     seen = {original}
     for edit in edits(cell, likely) if "def " in source else ():
-        if len(edit) == 1 and any(begin < edit[0][0] < end for begin, end in solved):
+        (start, stop, new), *more = edit
+        idle = new.endswith(").T)") and not cell[start:stop].endswith(b".T")  # mostly of a number
+        if not more and not idle and any(begin < start < end for begin, end in solved):
             with suppress(SyntaxError):
                 if (text := ast.unparse(ast.parse(apply(cell, edit)))) not in seen:
                     seen.add(text)

@@ -252,7 +252,7 @@ class Worked(Check):
             for step, variants in product(steps, tier):
                 for slip in self._slips(step, variants):
                     if _fits(partial(self._results, name, points, {step: slip}), found, rtol):
-                        fits[step].add(ast.unparse(ast.parse(slip)))
+                        fits[step].add(ast.unparse(ast.parse(slip)).replace(" * 1.0", "").replace("2.0", "2"))
             if len(fits) == 1:
                 step, slips = fits.popitem()
                 slip = min(sorted(slips), key=len)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from cec_lib._support.inputs import Array
-from cec_lib.course.checking._kinds import Case, Check, Function, Parts, Rule, Value
+from cec_lib.course.checking._kinds import Case, Check, Function, Parts, Rule, Value, difference
 from cec_lib.lqr import solve_lqr, solve_lyapunov
 
 from ._cases import RICCATI_SOLVERS, awkward_plants, definite
@@ -22,6 +23,16 @@ def _gains(rng: np.random.Generator) -> Iterator[Case]:
 def _unstable_plants(rng: np.random.Generator) -> Iterator[Case]:
     for a, b in [(3.0, 2.0), (1.2, 0.5), (10.0, 4.0), *rng.uniform([1.05, 0.1], 6, (2, 2)).round(2).tolist()]:
         yield {"a": a, "b": b}
+
+
+def _ends_fault(found: Any, a: float, b: float) -> str | None:
+    """Put a wrong end back into the true closed loop."""
+    problem = difference(found, (a * b / (a + 1), a * b / (a - 1)), 1e-5)
+    if problem and problem.startswith("Value") and problem.endswith("not right."):
+        index = int(problem.split()[1]) - 1
+        loop = a - a * b / np.asarray(found[index]).item() if found[index] else -math.inf
+        return f"{problem} For that b′ the true closed loop is {loop:.4g}, and not {2 * index - 1}."
+    return problem
 
 
 # The price of a gain
@@ -158,6 +169,7 @@ EXERCISES: dict[str, Check] = {
                 lambda a, b: (b, a * b / (a - 1))
             ),
         },
+        accept=_ends_fault,
         otherwise=(
             "The gain k′ makes the model's closed loop zero. The true one, a + bk′, "
             "must be -1 at the lower end and 1 at the upper."

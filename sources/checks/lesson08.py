@@ -243,6 +243,7 @@ EXERCISES: dict[str, Check] = {
             ),
         },
         accept=_schedule_fault,
+        otherwise="Each inner time must make its own two terms of the sum least. Test your formula on that.",
     ),
     "08-lost-logarithm": Worked(
         Parts(

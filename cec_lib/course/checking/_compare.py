@@ -77,7 +77,7 @@ def _between_arrays(value: Any, expected: NDArray[Any], rtol: float) -> str | No
     if close(-found):
         return "The result has the wrong sign."
     start = int(np.isclose(found, expected, 0, slack).argmin()) if found.ndim == 1 else 0
-    return "The result is " + f"right before index {start}, where it is " * bool(start) + UNEXPLAINED
+    return "The result is " + f"right before index {start}, but there it is " * bool(start) + UNEXPLAINED
 
 
 def show(values: Mapping[str, Any]) -> str:

@@ -13,8 +13,8 @@ Variants = Callable[[ast.AST, list[str]], Iterable[str]]  # of a node, given the
 _SCOPES: Any = ast.FunctionDef, ast.Lambda
 _ALIKE = ["max min mean sum median", "any all", "std var", "inv pinv", "det trace diag", "abs real"]
 _ALIKE += ["log log10", "eigvals eigvalsh", "outer dot", "hstack vstack", "zeros ones", "array column_stack"]
-_WRAPS = ["{}**2", "{}**0.5", "2*{}", "{}/2", "1/{}", "{}+1", "{}-1", "abs({})", "not {}", "{}.copy()"]
-_WRAPS += ["{}[1:]", "{}[:-1]", "_np.linalg.inv({})"]
+_WRAPS = ["{}**0.5", "2*{}", "{}/2", "1/{}", "{}+1", "{}-1", "abs({})", "not {}", "{}.copy()", "{}[1:]"]
+_WRAPS += ["{}[:-1]", "_np.linalg.inv({})", "{}**2.0"]  # floats, so that no array's size is squared
 
 
 def likely(node: ast.AST, _: list[str]) -> Iterator[str]:
@@ -60,7 +60,7 @@ def unlikely(node: ast.AST, names: list[str]) -> Iterator[str]:
 def omitted(node: ast.AST, names: list[str]) -> Iterator[str]:
     """Yield the expression with one more factor or term."""
     for name in names if isinstance(node, ast.expr) else ():
-        yield from (f"({ast.unparse(node)}) {sign} {name}" for sign in "*/@+-")
+        yield from (f"({ast.unparse(node)}) {sign} {name}" for sign in ("* 1.0 *", *"/@+-"))
         yield f"{name} @ ({ast.unparse(node)})"
 
 

@@ -113,7 +113,7 @@ class Function(Check):
             return fault
         if all(isinstance(trial.case, Edge) for trial in failed):
             opening = "" if fault.endswith(UNEXPLAINED) else f"{fault}\n"
-            return f"{opening}It is right on the ordinary cases, but not here. {vars(first.case)['note']}"
+            return f"{opening}It is right on the ordinary cases, but not this one. {vars(first.case)['note']}"
         if not any(difference(each.found, each.expected, min(0.02, 1e4 * self.rtol)) for each in failed):
             close = f"That is close, but it must be right to 1 part in {1 / self.rtol:,.0f}. {self.close}"
             fault = fault if self.accept or first.changed else close
