@@ -98,6 +98,25 @@ def test_code_that_writes_files_is_not_run_again(tmp_path):
     assert len((tmp_path / "log").read_text()) == len(POWERS.prepared)
 
 
+def test_code_that_saves_with_numpy_is_not_run_again(tmp_path):
+    def saves(M, v, n):
+        np.save(tmp_path / "last", v)
+        return -powers(M, v, n)
+
+    assert POWERS.judge(saves).message == "The result has the wrong sign."
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps the memory.")
+@pytest.mark.parametrize(("n", "found"), [(10, True), (12_000, False)])
+def test_a_version_that_asks_for_a_gigabyte_is_dropped(n, found):
+    def blank(n):
+        return np.empty(n + n)
+
+    clue = _repair.Copy(blank).repair([lambda each: each(n).size == n * n])
+    assert ("»n + n«" in clue) == found
+    assert len(np.empty(n * n)) == n * n  # the cap has been lifted
+
+
 def test_an_answer_with_no_source_still_gets_a_verdict():
     assert POWERS.judge(eval("lambda M, v, n: -powers(M, v, n)")).message == "The result has the wrong sign."
 

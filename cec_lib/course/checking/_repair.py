@@ -23,11 +23,13 @@ import numpy as np
 from ...lqr import solve_lqr
 from ._compare import difference, numbers
 from ._edits import Edit, apply, edits, likely, moves, omitted, unlikely
-from ._guard import Stopped, is_students
+from ._guard import Stopped, is_students, memory_capped
 
 Test = Callable[[Any], Any]  # true if it passes the function or class that it is given
 SECONDS = 4.0  # of CPU, for one search
-_OUTSIDE = {"open", "input", "display", "plt", "os", "Path"}  # code with such effects is not run again
+_OUTSIDE = re.compile(  # code that names a way to reach files or the screen is not run again
+    r"open|input|display|plt|os|Path|shutil|subprocess|logging|save\w*|dump|write\w*|tofile|to_csv"
+)
 
 
 class Copy:
@@ -50,7 +52,8 @@ class Copy:
                 named = getattr(node, "name", isinstance(node, ast.Lambda) and "<lambda>") == value.__name__
                 if named and code.co_firstlineno in range(vars(node)["lineno"], vars(node)["end_lineno"] + 1):
                     read = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-                    if read & _OUTSIDE:
+                    attributes = {each.attr for each in ast.walk(node) if isinstance(each, ast.Attribute)}
+                    if any(map(_OUTSIDE.fullmatch, read | attributes)):
                         raise PermissionError(name)
                     needed = sorted(read & set(scope) - {*code.co_varnames, value.__name__})
                     helpers = "".join(self._gather(n, scope[n]) for n in needed if n not in self.names)
@@ -84,6 +87,7 @@ class Copy:
                 sys.settrace(tracer)
         return passed
 
+    @memory_capped()
     def repair(self, tests: Sequence[Test], stages: Sequence[str] = (), patience: float = 1) -> str:
         """Mark where a small change passes all the tests. The answer must fail the first of them.
 
