@@ -302,10 +302,8 @@ def _cause(recipe: Any, trial: _Trial, found: Run, t: int) -> str:
     if not 0 < len(suspects) <= 3:
         return symptom
     listed = "\n".join(f"• {SLIPS[slip].partition(' Yours')[0]}" for slip in suspects)
-    return (
-        f"{symptom}\nYour runs do not single out one slip. Overlooking any of these gives this "
-        f"input:\n{listed}"
-    )
+    which = "this gives the same" if len(suspects) == 1 else "any of these gives the same"
+    return f"{symptom}\nYour runs do not settle the cause. Overlooking {which} input:\n{listed}"
 
 
 def _replays(trial: _Trial, steps: int, recipe: Any) -> bool:

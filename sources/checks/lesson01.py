@@ -172,6 +172,7 @@ EXERCISES: dict[str, Check] = {
                     "That is k². The input is kx, so multiply by the variance of the state.": 25 / 9,
                     "That is the variance of the state. The input is kx, so multiply by k².": 1.8,
                     "That is the effort with b left out: k = (closed loop - a) / b.": 1.25,
+                    "That is the effort with b in place of b². Square the whole of k.": 2.5,
                     "That is the root of the effort. The effort is a mean square.": 5**0.5,
                     "No input at all leaves this plant unstable. The least effort is above zero.": 0.0,
                     "That is the effort of the gain that makes the closed loop zero.": 9.0,

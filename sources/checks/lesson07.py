@@ -239,7 +239,7 @@ EXERCISES: dict[str, Check] = {
             "Probing is priced by H = R + BᵀPB, and not by R alone.": _probing(
                 lambda H, R, m: _best(R, R, m)
             ),
-            "V is a covariance, so it is a multiple of H⁻¹, and not of its root.": _probing(
+            "That has a root too many. V is the covariance of the probing, and not its scale.": _probing(
                 lambda H, R, m: (m / 2) ** 0.5 * np.linalg.inv(scipy.linalg.sqrtm(H))
             ),
             "That probes the dear inputs most. V is a multiple of the inverse of H.": _probing(

@@ -1,5 +1,6 @@
 """The search for a small repair of a student's own source."""
 
+import cProfile
 import sys
 from pathlib import Path
 
@@ -7,8 +8,8 @@ import numpy as np
 import pytest
 from IPython.core.compilerop import CachingCompiler
 
-from cec_lib.course.checking import _repair
-from cec_lib.course.checking._kinds import Function
+from cec_lib.course.checking import _function, _repair
+from cec_lib.course.checking._kinds import Function, Rule
 
 
 @pytest.fixture(autouse=True)
@@ -135,3 +136,17 @@ def test_a_version_whose_list_holds_itself_is_stopped_before_numpy_reads_it():
     source = b"def _answer():\n    kept = []\n    kept.append(kept)\n    return kept\n"
     assert _repair.Copy(None).passes(source, [lambda version: version()]) == 0
     assert _repair.Copy(None).passes(source.replace(b"(kept)", b"(1)"), [lambda version: version()]) == 1
+
+
+def test_a_slow_wrong_answer_is_not_tried_on_every_case(monkeypatch):
+    monkeypatch.setattr(_function, "PATIENCE", 0)
+    CALLS.clear()
+    assert POWERS.judge(noisy).message.startswith("The result has the wrong sign.")
+    assert len(CALLS) == 1
+    CALLS.clear()
+    assert not POWERS.judge(lambda M, v, n: powers(M, v, n) + (n == 4))  # it is right on the first case
+
+
+def test_a_rule_is_held_under_a_profiler():
+    ruled = Function(powers, cases, rule=Rule(r"scipy\.", "Do it yourself."))
+    assert cProfile.Profile().runcall(ruled.judge, powers)

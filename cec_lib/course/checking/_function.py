@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import KW_ONLY, dataclass, field
@@ -17,6 +18,7 @@ from ._verdict import Check, Untouched, Wrong, explain, unwritten
 
 Case = dict[str, Any]
 Code = Callable[..., Any]
+PATIENCE = 2.0  # CPU seconds, after which a wrong answer gets no more cases and no search for a repair
 
 
 class Trial(NamedTuple):
@@ -66,8 +68,10 @@ class Function(Check):
 
     def examine(self, answer: Any) -> None:
         _require_function(answer, list(self.prepared[0][0]))
-        trials: list[Trial] = []
+        trials, end = list[Trial](), time.thread_time() + PATIENCE
         for case, expected, shown in self.prepared:
+            if time.thread_time() > end and any(t.fault and not isinstance(t.case, Edge) for t in trials):
+                break
             watched = shown and not any(trial.fault for trial in trials)  # watching is slow
             with self.rule.held() if self.rule and watched else nullcontext():
                 found, changed = _call(answer, case)
@@ -134,12 +138,13 @@ class Function(Check):
         tests = [partial(test, *pair) for pair in zip(ranked, stages, strict=True)]
         # To mend one part of a tuple is progress, on which a second change can build.
         parts = [partial(tests[0], part=0)] * str(first.fault).startswith("Value 1")
-        clue = code.repair([*parts, *tests], [*stages[0]])
+        whole = len(trials) == len(self.prepared)
+        clue = code.repair([*parts, *tests], [*stages[0]]) if whole else ""
         if isinstance(first.found, BaseException) or first.changed or "small change" in clue:
             return [clue]
         calls = [(partial(_call, case=ranked[n].case), stages[n]) for n in (0, len(failed) // 2)]
         shared = set.intersection(*map(_facts, failed)) - set.intersection(*map(_facts, trials))
-        pattern = " ".join(f"It fails only {fact}." for fact in sorted(shared) if len(failed) >= 4)
+        pattern = " ".join(f"It fails only {fact}." for fact in sorted(shared) if whole and len(failed) >= 4)
         return [code.reached(calls, self.rtol), clue or f"{pattern} {self.otherwise}".strip()]
 
     def _alike(self, other: Code, trials: list[Trial]) -> bool:

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from ...lqr import solve_lqr
-from ._compare import difference, numbers
+from ._compare import numbers
 from ._edits import Edit, apply, edits, likely, moves, omitted, unlikely
 from ._guard import Stopped, is_students, memory_capped
 
@@ -143,8 +143,7 @@ class Copy:
             ran = stages and self.source and self.passes(apply(self.source, sum(ends, ())), [call])
             for name, right in stages.items() if ran else ():
                 turns: list[Any] = [numbers(each[-len(np.atleast_1d(right)) :]) for each in seen.values()]
-                alike = (each for each in chain(turns, *seen.values()) if np.size(each) == np.size(right))
-                held[name] = held.get(name, True) and any(not difference(x, right, rtol) for x in alike)
+                held[name] = held.get(name, True) and _among(chain(turns, *seen.values()), right, rtol)
         good, bad = ([f"`{name}`" for name in held if held[name] == side] for side in (True, False))
         rest = f"No value equals {bad[0]}: if your method needs it, look there." if bad else "Look past that."
         return f"On the way, your code gets the right {', '.join(good)}. " * bool(good) + rest * bool(held)
@@ -158,6 +157,15 @@ def marked(source: bytes, found: Sequence[Edit]) -> str:
     text = apply(source, sum((((start, start, "»"), (end, end, "«")) for start, end in least), ())).decode()
     lines = [re.sub(r"^_answer = |(?:^|(?<=»)) +", "", line) for line in text.splitlines() if "»" in line]
     return "\n".join(f"`{line}`" for line in lines[:4])
+
+
+def _among(values: Iterable[Any], right: Any, rtol: float) -> bool:
+    """Say whether one of these arrays is `right`. A loop leaves thousands, so they are compared at once."""
+    wanted = np.ravel(right).astype(float)
+    rows = [each.ravel() for each in values if each is not None and each.size == wanted.size]
+    slack = 1e-9 + rtol * np.abs(wanted[np.isfinite(wanted)]).max(initial=0)
+    close = np.isclose(np.reshape(rows, (len(rows), wanted.size)), wanted, 0, slack, equal_nan=True)
+    return bool(close.all(axis=1).any())
 
 
 def _wild(value: Any) -> bool:

@@ -32,7 +32,7 @@ class Rule:
         try:
             yield
         finally:
-            sys.setprofile(profiler)
+            getattr(profiler, "enable", lambda: sys.setprofile(profiler))()  # cProfile must restart itself
         for code, name in seen.items():
             if re.match(self.pattern, name) and not name.startswith("cec_lib.course."):
                 package = name.partition(".")[0]
