@@ -93,7 +93,7 @@ def _render(draw: Draw, settings: Mapping[str, Any]) -> Frame:
     for ax in fig.axes:
         _plain_log_ticks(ax.xaxis)
         _plain_log_ticks(ax.yaxis)
-        shorten(ax)
+    shorten(fig)
     canvas.draw()
     png = _png(np.asarray(canvas.buffer_rgba()))
     return Frame(png, round(fig.get_figwidth() * _SCREEN_DPI), readout or "")

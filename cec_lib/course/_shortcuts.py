@@ -5,7 +5,7 @@ The picture stays as it was, to within a pixel. Whatever is out of the ordinary 
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
+from matplotlib.offsetbox import TextArea
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
@@ -66,12 +67,19 @@ def _stamp(text: str, font: Any, colour: Any, dpi: float) -> np.ndarray[Any, Any
     return np.array(sheet.buffer_rgba())[::-1].copy()
 
 
-def shorten(ax: Axes) -> None:
-    """Make finished axes quicker to lay out and to draw."""
-    if ax.name != "rectilinear":
-        return
+def shorten(fig: QuickFigure) -> None:
+    """Make a finished figure quicker to lay out and to draw."""
+    for legend in filter(None, [*fig.legends, *(ax.get_legend() for ax in fig.axes)]):
+        for box in legend.findobj(TextArea):  # its size is asked for six times, and is the same anywhere
+            vars(box).update(get_bbox=cache(box.get_bbox))
+    for ax in fig.axes:
+        if ax.name == "rectilinear":
+            _shorten_axes(ax, fig.aligned or ax.figure is not fig)
+
+
+def _shorten_axes(ax: Axes, aligned: bool) -> None:
     for axis in (ax.xaxis, ax.yaxis):
-        if _is_ordinary(axis) and not getattr(ax.figure, "aligned", True):
+        if not aligned and _is_ordinary(axis):
             quick = _OneTick(axis)
             vars(axis).update(draw=quick.draw, get_tightbbox=quick.get_tightbbox)
     if ax.get_aspect() != "auto" or any([ax.get_box_aspect(), ax.get_axes_locator(), not ax.get_visible()]):

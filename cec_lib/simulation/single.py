@@ -3,6 +3,7 @@
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -153,7 +154,7 @@ def _compiled_or_plain(system: System, policy: Policy, insist: bool) -> PlainEng
             except Exception as error:  # a broken or changed numba can raise anything
                 raise ImportError(f"{type(error).__name__}: {error}") from error
             if type(policy) is CEC:
-                return driver.CompiledEngine(system, policy)
+                return _recent(driver.CompiledEngine, system, policy)
             return stretch.StretchEngine(system, policy)
         except ImportError as error:
             cause = f"The fast engine cannot be used ({textwrap.shorten(str(error), 200)})."
@@ -162,6 +163,12 @@ def _compiled_or_plain(system: System, policy: Policy, insist: bool) -> PlainEng
             _failures.append(cause)
             say(f"{cause} The plain engine gives the same results, but can take a thousand times as long.")
     return PlainEngine(system, policy)
+
+
+@lru_cache(maxsize=4)
+def _recent(kind: type[PlainEngine], system: System, policy: CEC) -> PlainEngine:
+    """Share an engine among calls. Both arguments are frozen, and to set up costs more than a short run."""
+    return kind(system, policy)
 
 
 def draw_blocks(

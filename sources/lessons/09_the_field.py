@@ -537,18 +537,19 @@ def heat(plant, policy, T):
 
 
 @course.explorer(
-    alt="The median excess against time for CEC, the tuned CEC and one rival, each in a band of its runs.",
+    alt="The median excess against time for CEC and one rival, each in a band of its runs. The tuned CEC can be added.",
     name=course.choice("Rival", {name: name for name in rivals}),
     plant=course.plant_choice("Laplacian"),
     gamma=course.gamma_slider((0.25, 1, 4)),
     T=course.horizon_slider((200, 1000, 5000, 20_000)),
+    tuned=course.choice("Tuned CEC", {"hidden": False, "shown": True}),
     asked=[{"name": "Cassel, B known", "gamma": 4}, {"name": "optimism", "plant": "Boeing 747"}],
 )
-def draw_race(fig, name, plant, gamma, T):
+def draw_race(fig, name, plant, gamma, T, tuned):
     rival, ax, finish = rivals[name](T) if callable(rivals[name]) else rivals[name], fig.subplots(), []
     for label, policy, colour, line in [
         (f"CEC, γ = {gamma:g}", cec.CEC(rival.known, gamma), course.SCENARIOS[rival.known]["color"], "-"),
-        ("CEC, tuned", cec.CEC.tuned(rival.known), COLOURS["purple"], "-."),
+        *([("CEC, tuned", cec.CEC.tuned(rival.known), COLOURS["purple"], "-.")] if tuned else []),
         (name, rival, COLOURS["black"], "--"),
     ]:
         study = heat(plant, policy, T)
@@ -561,7 +562,7 @@ def draw_race(fig, name, plant, gamma, T):
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# Five runs are too few for a mean, so this shows medians, which hide the rare bad runs.
+# Five runs are too few for a mean, so this shows medians, which hide the rare bad runs. The last menu adds the tuned CEC, which the next section explains.
 #
 # <details><summary>Answer 1</summary>
 #

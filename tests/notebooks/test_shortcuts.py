@@ -19,6 +19,7 @@ VARIATIONS = {
     "no labels": lambda ax: ax.tick_params(labelbottom=False, labelleft=False, length=9),
     "no ticks": lambda ax: ax.xaxis.set_major_locator(ticker.NullLocator()),
     "colour bar": lambda ax: ax.figure.colorbar(ax.pcolormesh(np.eye(2)), label="colour"),
+    "legends": lambda ax: (ax.legend(["a\nb"], title="key"), ax.figure.legend(["one", "two"], ncols=2)),
     "minor ticks": lambda ax: ax.minorticks_on(),
     "an offset": lambda ax: ax.set_ylim(0, 3e9),
     "one red label": lambda ax: ax.get_xticklabels()[2].set_color("red"),
@@ -35,8 +36,8 @@ def pixels(fig, vary, quick):
         each.set(xlabel="time", ylabel="cost")
         each.grid()
     vary(ax)
-    for each in fig.axes * quick:
-        shorten(each)
+    if quick:
+        shorten(fig)
     canvas = FigureCanvasAgg(fig)
     canvas.draw()
     return np.array(canvas.buffer_rgba(), dtype=int)
@@ -65,7 +66,7 @@ def test_an_ordinary_axis_builds_no_second_tick():
         {"alpha": 0.5},
         {"path_effects": [patheffects.withStroke(linewidth=3, foreground="blue")]},
     ],
-    ids=str,
+    ids=lambda style: " ".join(style),
 )
 def test_stamped_text_has_the_same_ink_in_the_same_place(style):
     fig = Figure(figsize=(3, 3), dpi=120)
