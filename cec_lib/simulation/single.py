@@ -154,7 +154,8 @@ def _compiled_or_plain(system: System, policy: Policy, insist: bool) -> PlainEng
             except Exception as error:  # a broken or changed numba can raise anything
                 raise ImportError(f"{type(error).__name__}: {error}") from error
             if type(policy) is CEC:
-                return _recent(driver.CompiledEngine, system, policy)
+                make = _recent.__wrapped__ if system.A.flags.writeable else _recent  # as in a deep copy
+                return make(driver.CompiledEngine, system, policy)
             return stretch.StretchEngine(system, policy)
         except ImportError as error:
             cause = f"The fast engine cannot be used ({textwrap.shorten(str(error), 200)})."

@@ -8,6 +8,7 @@ import tempfile
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -54,7 +55,7 @@ def study(T, runs, threads=1, d_x=3):
 
     def call():
         with ThreadPoolExecutor(threads) as pool:
-            cec.monte_carlo(plant, cec.CEC(), T, runs, executor=pool)
+            cec.monte_carlo(copy(plant), cec.CEC(), T, runs, executor=pool)  # a copy is set up anew
 
     return call
 

@@ -1,5 +1,6 @@
 """What a run records, and the properties that make sliders honest."""
 
+import copy
 import dataclasses
 
 import numpy as np
@@ -119,3 +120,11 @@ def test_a_students_policy_gets_its_briefing_and_is_recorded():
     run = cec.simulate(cec.plants.scalar(), Mine(), 9)
     np.testing.assert_allclose((run.u + run.x)[1::2], run.probe[1::2])
     assert (run.commit_time, run.held_back[2], run.K[5, 0, 0], run.A_hat) == (3, "my own reason", -1, None)
+
+
+def test_a_copy_that_is_changed_in_place_is_simulated_as_it_now_is():
+    plant = copy.deepcopy(cec.plants.scalar())
+    cec.simulate(plant, cec.CEC(), 10)
+    plant.A[:] = 0.9
+    run = cec.simulate(plant, cec.CEC(), 10)
+    np.testing.assert_allclose(run.x[1:], 0.9 * run.x[:-1] + run.u[:-1] + run.noise[:-1])
