@@ -50,7 +50,7 @@ def measure(page, folder, times):
     for what, act in [
         ("One stop, to a new setting", lambda: page.keyboard.press(on)),
         (
-            "A jump, to a picture that is still on disk",
+            "A jump of several stops, to a new setting",
             lambda: page.mouse.click(box["x"] + 4, box["y"] + box["height"] / 2),
         ),
         ("One stop, to a new setting", lambda: page.keyboard.press(on)),

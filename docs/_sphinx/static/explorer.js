@@ -35,23 +35,25 @@ document.querySelectorAll(".cec-live").forEach(explorer => {
     next.onerror = () => settle(name, "This setting's picture could not be loaded.");
   }
 
-  /* Have each next step's picture ready. The browser keeps those that we hold. */
-  let ready = [];
+  /* Have the pictures that are one move away decoded, the nearest first. The browser keeps those that we hold. */
+  let ready = new Map();
   function fetchNeighbours() {
-    const here = stops();
-    ready = [];
-    here.forEach((stop, place) => {
-      for (const step of [-1, 1]) {
-        const name = here.map((each, other) => (other === place ? stop + step : each)).join("-");
-        if (name in readouts) ready.push(Object.assign(new Image(), { src: address(name) }));
-      }
-    });
+    const here = stops(), held = ready;
+    const gaps = name => name.split("-").map((stop, place) => Math.abs(stop - here[place])).filter(Boolean);
+    const near = Object.keys(readouts).filter(name => gaps(name).length === 1).sort((a, b) => gaps(a)[0] - gaps(b)[0]);
+    ready = new Map(near.map(name => [name, held.get(name) ?? decoded(name)]));
+  }
+
+  function decoded(name) {
+    const image = Object.assign(new Image(), { src: address(name) });
+    image.decode().catch(() => {});  // `show` reports it, if the reader comes to this setting
+    return image;
   }
 
   form.addEventListener("input", show);
   form.addEventListener("submit", event => event.preventDefault());
   ["focusin", "pointerenter"].forEach(kind => form.addEventListener(kind, fetchNeighbours));
-  picture.addEventListener("load", () => ready.length && setTimeout(fetchNeighbours, 50));
+  picture.addEventListener("load", () => ready.size && setTimeout(fetchNeighbours, 50));
   missing.querySelector("button").addEventListener("click", () => {
     form.reset();
     controls[0].focus();
