@@ -19,7 +19,7 @@ import cec_lib as cec
 from tools._pairs import ROOT
 
 FIRST_RESULT = "import cec_lib as cec; cec.monte_carlo(cec.plants.laplacian(), cec.CEC(), 1000, 10)"
-STEP = "from tests.benchmarks.engine import *; print(*best_seconds(study(2e4, 1), repeats=40) / 2e4)"
+ON_REQUEST = "from tests.benchmarks.engine import time_on_request; time_on_request()"
 
 
 # BLAS's other threads only spin on matrices this small, and their CPU time would count against SciPy.
@@ -68,10 +68,31 @@ def peak_bytes(call):
     return peak
 
 
-def fresh(code, cache, *launcher):
+def fresh(start, code, cache, *launcher):
     """Return a call that runs Python in a new process, with its own cache."""
     command, environment = [*launcher, sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": cache}
-    return partial(subprocess.check_output, command, env=environment, cwd=ROOT)
+    return partial(start, command, env=environment, cwd=ROOT)
+
+
+def time_on_request():
+    call = study(2e4, 1)
+    for _ in sys.stdin:
+        print(*best_seconds(call), flush=True)
+
+
+def binder_against_own(cache):
+    """The settings hold for a whole process, so keep two alive and time them in turn."""
+    start = partial(subprocess.Popen, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def seconds(process):
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    with (
+        fresh(start, ON_REQUEST, cache)() as own,
+        fresh(start, ON_REQUEST, cache, "bash", "binder/start")() as binder,
+    ):
+        return np.divide(*np.min([[seconds(own), seconds(binder)] for _ in range(60)], axis=0))
 
 
 def with_children():
@@ -96,8 +117,7 @@ def report():
     yield f"| Peak memory for ten times the T | {growth:.2f}× |"
     with tempfile.TemporaryDirectory() as cache:
         for state, repeats in [("compiling", 1), ("warm cache", 2)]:
-            (seconds,) = best_seconds(fresh(FIRST_RESULT, cache), repeats=repeats, clock=with_children)
+            call = fresh(subprocess.check_output, FIRST_RESULT, cache)
+            (seconds,) = best_seconds(call, repeats=repeats, clock=with_children)
             yield f"| Fresh process to first result, {state} | {seconds:.1f} s |"
-        calls = fresh(STEP, cache), fresh(STEP, cache, "bash", "binder/start")
-        own, binder = np.min([[float(call()) for call in calls] for _ in range(2)], axis=0)
-        yield f"| Speed with Binder's settings, against the first row | {own / binder:.2f}× |"
+        yield f"| Speed with Binder's settings, against the first row | {binder_against_own(cache):.2f}× |"
