@@ -367,7 +367,7 @@ assert norm(moved / 1e-6 - gain_derivative(boeing, dA, dB)) < 1e-3 * norm(moved 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Predict, then move: two slopes
 #
-# The model's error falls from $0.01$ to $0.001$. What happens to the gain's error, and to the extra cost?
+# On this plant the slopes are 1 and 2. On the Boeing 747, will the slopes change, or only the heights?
 
 
 # %% tags=["hide-input"]
@@ -418,7 +418,7 @@ def draw_slopes(fig, plant, wrong, number):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# The gain's error falls 10 times and the extra cost 100 times.
+# The slopes stay: a tenth of the model's error still gives a tenth of the gain's error, and a hundredth of the extra cost. The plant and the direction set the height of the lines, and where the truth leaves them.
 #
 # </details>
 #
@@ -427,14 +427,6 @@ def draw_slopes(fig, plant, wrong, number):
 # <details><summary>Answer</summary>
 #
 # No: it has slope 1, because $\Delta P$ is linear in the error. A slightly wrong model is much better at *choosing* a gain than at *forecasting* its cost.
-#
-# </details>
-#
-# Choose the Boeing 747. Do the slopes change?
-#
-# <details><summary>Answer</summary>
-#
-# No. The slopes are the same for every plant. The plant and the direction set the height of the lines, and where the truth leaves them.
 #
 # </details>
 #

@@ -309,7 +309,7 @@ def explain(run, t):
     cap = f"‖Kₜ‖² = {size:,.2f} against h = {h:,.1f}, which {'passes' if size <= h else 'fails'}."
     if run.held_back[t] == "riccati":
         cap = "there is no new gain to test, since the estimate has no stabilising Riccati solution."
-    rich = f"λ_min = {lowest:,.2f} against {least:.2f}, which {'passes' if lowest >= least else 'fails'}."
+    rich = f"the least eigenvalue is {lowest:,.2f} against {least:.2f}, which {'passes' if lowest >= least else 'fails'}."
     feedback = run.gain_played[t] @ run.x[t]
     probing = "no probing" if np.allclose(run.u[t], feedback) else f"probing {numbers(run.u[t] - feedback)}"
     stable = np.isfinite(plant.cost(run.K[t]))
@@ -474,9 +474,7 @@ def draw_margins(fig):
             ax.loglog(t, margin, **style)
         fits = [np.polyfit(np.log(t[late]), np.log(each[:, late].T), 1)[0] for each in runs]
         slopes[known] = np.median(fits, axis=0)
-    for ax, label in zip(
-        axes, ["switch: f / level", "cap: h / ‖Kₜ‖²", "excitation: λ_min / limit"], strict=True
-    ):
+    for ax, label in zip(axes, ["switch: f / level", "cap: h / ‖Kₜ‖²", "excitation / limit"], strict=True):
         ax.axhline(1, color="black", linestyle="--", linewidth=1)
         ax.set(xlabel="time t", ylabel=label)
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)

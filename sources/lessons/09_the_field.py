@@ -279,7 +279,7 @@ assert np.allclose(cec.solve_lqr(*np.hsplit(hopeful, [2])).K, trial.K[first], at
 #
 # These are scalar models after $n$ steps of one exploring run. Predict, then move.
 #
-# 1. Which way from the fit does the optimist go?
+# 1. The optimist goes downhill from the fit. What becomes of its promise as $n$ grows?
 # 2. The theory wants a radius that surely takes in the truth. What does β = 6 do when $n = 10$?
 
 # %% tags=["hide-input"]
@@ -336,7 +336,9 @@ def draw_models(fig, n, beta):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer 1</summary>
 #
-# Across the contours, towards a plant that is less unstable (smaller $a'$) or easier to push (larger $b'$). It stops where the ellipse touches the lowest contour. Such a model calls for less feedback, so its gain is weaker than the fit's.
+# It nears the optimal cost, since the ellipse shrinks. While the ellipse holds the truth, the promise cannot lie above that cost.
+#
+# Downhill is towards a plant that is less unstable (smaller $a'$) or easier to push (larger $b'$), until the ellipse touches the lowest contour. Such a model calls for less feedback, so its gain is weaker than the fit's.
 #
 # </details>
 # <details><summary>Answer 2</summary>
@@ -351,7 +353,10 @@ fitted, doubt = evidence(exploration, 50)
 hoped = optimistic(fitted, doubt, 3)
 assert hoped[0, 0] < fitted[0, 0] or hoped[0, 1] > fitted[0, 1]
 assert abs(design(*hoped[0])[1]) < abs(design(*fitted[0])[1])
-starts = [cec.simulate(scalar, exploration.policy, 10, (SEED, i)) for i in range(30)]
+starts = [cec.simulate(scalar, exploration.policy, 1000, (SEED, i)) for i in range(30)]
+promises = [[design(*optimistic(*evidence(run, n), 3)[0])[0] for n in (50, 1000)] for run in starts]
+early, late = np.median(scalar.optimal_cost - np.array(promises), axis=0)
+assert 0 < late < early / 2
 unstable = sum(abs(1.2 + design(*optimistic(*evidence(run, 10), 6)[0])[1]) > 1 for run in starts)
 assert unstable > 15
 

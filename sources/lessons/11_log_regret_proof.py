@@ -658,7 +658,7 @@ print(f"≤ {np.log(energy.mean()) + 3:.1f}")
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Predict, then move: one logarithm or two
 #
-# Raise $T$. Which curve bends? Can any δ bring the ceiling's sum down to Lemma 8?
+# The ceiling's sum bends upwards. Can any δ straighten it, or bring it down to Lemma 8?
 
 
 # %% tags=["hide-input"]
@@ -690,9 +690,9 @@ def draw_sums(fig, T, delta):
 
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# <details><summary>Answers</summary>
+# <details><summary>Answer</summary>
 #
-# Only the ceiling's sum bends: it is about $\tfrac12 \ln^2 T + 2 \ln(1/\delta) \ln T$. Even $\delta = 1$, which promises nothing, leaves the first term.
+# No. It is about $\tfrac12 \ln^2 T + 2 \ln(1/\delta) \ln T$. Even $\delta = 1$, which promises nothing, leaves the first term.
 #
 # And a bound on the mean needs a small $\delta$, such as a power of $1/T$, to pay for the failures. That makes the second term a $\ln^2 T$ as well.
 #
