@@ -342,7 +342,7 @@ for case in [(1, 2, 1), (10**3, 2, 1), (10**6, 2, 1), (1, 6, 6)]:
 # The constants $c_1$ and $c_2$ depend on the plant, and poly stands for a constant times a power. Conditions (ii) and (iv) are lesson 7's "near".
 #
 # **The paper claims** that the event has probability at least $1 - t(\delta)\,\delta$, with a burn-in time $t(\delta) = \text{poly}(\Lambda)$ that does not depend on $T$.
-# With $B$ known, **this claim is false**, because of (iii), and with $A$ known it has the same fault. We first see what the event is for, and then why.
+# With $B$ known, **this claim is false**, because of (iii), and with $A$ known we expect the same fault. We first see what the event is for, and then why.
 #
 # Conditions (i), (ii) and (iv) have explicit limits, so we can test them. Call $\tau$ the time from which they hold to the end of the run.
 
@@ -631,7 +631,7 @@ def draw_iterated(fig):
 #
 # | Statement | Status |
 # |---|---|
-# | The nice event | false with $B$ known; the same fault with $A$ known |
+# | The nice event | false with $B$ known, and probably with $A$ known |
 # | $\log T$ for one state, $b$ known, Gaussian noise | proved in lesson 11 |
 # | Theorems 2 and 3 in general | very likely true, and not proved here |
 # | Theorem 1 | unaffected, and not proved here |
