@@ -32,6 +32,7 @@ def folders(monkeypatch):
         Path(top).chmod(0o755)
         monkeypatch.setattr(numba.config, "CACHE_DIR", "")
         monkeypatch.setattr(compiler, "FOLDER", package)
+        monkeypatch.setattr(compiler, "SOURCES", {})  # the clone may lie where a student cannot read it
         monkeypatch.setattr(compiler, "user_cache_dir", lambda name: own)
         monkeypatch.delenv("CEC_QUIET", raising=False)
         yield package / "__pycache__", own
