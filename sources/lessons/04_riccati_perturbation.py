@@ -418,7 +418,7 @@ def draw_slopes(fig, plant, wrong, number):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# The slopes stay: a tenth of the model's error still gives a tenth of the gain's error, and a hundredth of the extra cost. The plant and the direction set the height of the lines, and where the truth leaves them.
+# The slopes stay: while the errors are small, a tenth of the model's error still gives a tenth of the gain's error, and a hundredth of the extra cost. The plant and the direction set the height of the lines, and where the truth leaves them.
 #
 # </details>
 #

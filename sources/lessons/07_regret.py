@@ -244,7 +244,7 @@ assert all(scalar.cost(k_star + shift) < 2 * p_star for shift in (-0.1, 0.1))
 # ### The lemma, term by term
 #
 # This is one run. The *fluctuation* is the sum of the dropped terms, of mean zero.
-# With both matrices unknown, probing costs most here. **Predict, then move.** Which term keeps growing with $B$ known?
+# At the opening setting, probing costs most. **Predict, then move.** Which term keeps growing with $B$ known?
 
 
 # %% tags=["hide-input"]
@@ -283,7 +283,7 @@ def draw_terms(fig, known, plant, gamma, T):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# With $B$ known there is no probing. The drift pays for the shaded start and then levels off, while the suboptimality keeps climbing.
+# With $B$ known there is no probing. The drift pays for the shaded start and then levels off, while the suboptimality keeps climbing. On the Boeing, or at a small γ, the start is so long that the drift outgrows even the probing of Scenario I.
 #
 # </details>
 #

@@ -692,7 +692,7 @@ def draw_sums(fig, T, delta):
 # %% [markdown] slideshow={"slide_type": "notes"}
 # <details><summary>Answer</summary>
 #
-# No. It is about $\tfrac12 \ln^2 T + 2 \ln(1/\delta) \ln T$. Even $\delta = 1$, which promises nothing, leaves the first term.
+# No. It is about $\tfrac12 \ln^2 T + 2 \ln(1/\delta) \ln T$. Even $\delta = 1$, which promises nothing, leaves the first term. A small $\delta$ makes the curve *look* straight, but only by enlarging the second.
 #
 # And a bound on the mean needs a small $\delta$, such as a power of $1/T$, to pay for the failures. That makes the second term a $\ln^2 T$ as well.
 #
