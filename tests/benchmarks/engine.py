@@ -69,9 +69,9 @@ def peak_bytes(call):
 
 
 def fresh(start, code, cache, *launcher):
-    """Return a call that runs Python in a new process, with its own cache."""
+    """Start Python in a new process, with its own cache."""
     command, environment = [*launcher, sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": cache}
-    return partial(start, command, env=environment, cwd=ROOT)
+    return start(command, env=environment, cwd=ROOT)
 
 
 def time_on_request():
@@ -89,8 +89,8 @@ def binder_against_own(cache):
         return float(process.stdout.readline())
 
     with (
-        fresh(start, ON_REQUEST, cache)() as own,
-        fresh(start, ON_REQUEST, cache, "bash", "binder/start")() as binder,
+        fresh(start, ON_REQUEST, cache) as own,
+        fresh(start, ON_REQUEST, cache, "bash", "binder/start") as binder,
     ):
         return np.divide(*np.min([[seconds(own), seconds(binder)] for _ in range(60)], axis=0))
 
@@ -117,7 +117,7 @@ def report():
     yield f"| Peak memory for ten times the T | {growth:.2f}× |"
     with tempfile.TemporaryDirectory() as cache:
         for state, repeats in [("compiling", 1), ("warm cache", 2)]:
-            call = fresh(subprocess.check_output, FIRST_RESULT, cache)
+            call = partial(fresh, subprocess.check_output, FIRST_RESULT, cache)
             (seconds,) = best_seconds(call, repeats=repeats, clock=with_children)
             yield f"| Fresh process to first result, {state} | {seconds:.1f} s |"
         yield f"| Speed with Binder's settings, against the first row | {binder_against_own(cache):.2f}× |"
